@@ -76,6 +76,32 @@ struct timestamp clock_format_wall(int64_t micros)
     return stamp;
 }
 
+static int days_in_month(int year, int month)
+{
+    static const int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
+    bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+
+    return days[month - 1] + (month == 2 && leap);
+}
+
+/* From the year 0, which is a leap year. */
+static int days_before_year(int year)
+{
+    return 365 * year + (year + 3) / 4 - (year + 99) / 100 + (year + 399) / 400;
+}
+
+bool clock_date_to_seconds(int year, int month, int day, int64_t *seconds)
+{
+    if (month < 1 || month > 12 || day < 1 || day > days_in_month(year, month))
+        return false;
+
+    int64_t days = days_before_year(year) - days_before_year(1970) + day - 1;
+    for (int earlier = 1; earlier < month; earlier++)
+        days += days_in_month(year, earlier);
+    *seconds = days * 24 * 3600;
+    return true;
+}
+
 nanos virtual_clock_now(const struct virtual_clock *clock)
 {
     return clock ? clock->now : clock_real_now();

@@ -46,6 +46,12 @@ struct timestamp {
 /* RFC 3339 in UTC, to the millisecond. */
 struct timestamp clock_format_wall(int64_t micros);
 
+/*
+ * Seconds since 1970 at the start of that day in UTC; false if there is no such day. Unlike timegm,
+ * it reaches beyond 2038 where time_t has 32 bits. For the years 0 to 9999.
+ */
+bool clock_date_to_seconds(int year, int month, int day, int64_t *seconds);
+
 /* A clock that moves only when a thread bound to it sleeps. */
 struct virtual_clock;
 

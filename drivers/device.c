@@ -72,10 +72,10 @@ static void read_calibration_date(struct device *device, struct node *node)
         return;
 
     const char *end = strptime(text, "%Y-%m-%d", &date);
-    int day = date.tm_mday;
+    int64_t seconds;
 
-    timegm(&date); /* moves a day that its month does not have */
-    if (!end || *end || date.tm_mday != day || strlen(text) != sizeof device->calibration_due - 1)
+    if (!end || *end || strlen(text) != sizeof device->calibration_due - 1 ||
+        !clock_date_to_seconds(date.tm_year + 1900, date.tm_mon + 1, date.tm_mday, &seconds))
         node_fail(node, "'%s' is not a date of the form 2027-03-31", text);
     text_copy(device->calibration_due, sizeof device->calibration_due, text);
 }

@@ -2,7 +2,8 @@
 
 #include <ctype.h>
 #include <string.h>
-#include <time.h>
+
+#include "base/clock.h"
 
 /* Takes `count` digits that make at most `max`, then one of `separators` unless that is empty. */
 static bool take(const char **text, int count, int max, const char *separators, int *value)
@@ -21,14 +22,8 @@ static bool take_date(const char **text, int64_t *seconds)
 {
     int year, month, day;
 
-    if (!take(text, 4, 9999, "-", &year) || !take(text, 2, 12, "-", &month) ||
-        !take(text, 2, 31, "", &day))
-        return false;
-
-    struct tm date = {.tm_year = year - 1900, .tm_mon = month - 1, .tm_mday = day};
-    *seconds = timegm(&date);
-    /* timegm moves a day that does not exist into another month. */
-    return date.tm_mon == month - 1;
+    return take(text, 4, 9999, "-", &year) && take(text, 2, 12, "-", &month) &&
+           take(text, 2, 31, "", &day) && clock_date_to_seconds(year, month, day, seconds);
 }
 
 static bool take_time(const char **text, int64_t *micros)
