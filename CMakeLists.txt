@@ -28,6 +28,11 @@ endif()
 if(LCM_SANITIZE)
   add_compile_options(-fsanitize=${LCM_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${LCM_SANITIZE})
+else()
+  add_compile_options(-fstack-protector-strong)
+  add_compile_options("$<$<NOT:$<CONFIG:Debug>>:-U_FORTIFY_SOURCE;-D_FORTIFY_SOURCE=2>")
+  # Binding at start also keeps the dynamic linker from running between two edges.
+  add_link_options(LINKER:-z,relro,-z,now)
 endif()
 if(LCM_FUZZ)
   if(NOT CMAKE_C_COMPILER_ID STREQUAL Clang)
@@ -40,6 +45,7 @@ include_directories(${PROJECT_SOURCE_DIR})
 
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
+include(GNUInstallDirs)
 include(base/embed.cmake)
 
 # One static library a layer, made of every C file in its folder. Each links only the layer below.

@@ -1,4 +1,4 @@
-add_layer(daemon PACKAGES libcurl LINKS web EXCLUDE main.c)
+add_layer(daemon PACKAGES libcurl libsystemd LINKS web EXCLUDE main.c)
 # libcsv has no pkg-config file.
 find_library(CSV_LIBRARY csv REQUIRED)
 target_link_libraries(daemon PUBLIC ${CSV_LIBRARY})
@@ -6,4 +6,5 @@ target_link_libraries(daemon PUBLIC ${CSV_LIBRARY})
 add_executable(lcmstation main.c)
 target_link_libraries(lcmstation daemon)
 set_target_properties(lcmstation PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-install(TARGETS lcmstation)
+
+add_subdirectory(package)

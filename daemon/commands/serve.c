@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "daemon/commands/command.h"
+#include "daemon/notifier.h"
 #include "daemon/prefill.h"
 #include "daemon/service.h"
 #include "daemon/signals.h"
@@ -36,22 +37,35 @@ static void announce(const struct options *options, const char *url, const char 
     log_info("results go to %s; Ctrl-C stops", database);
 }
 
-static void tend_until_stopped(struct service *service)
+static void reload(struct station *station, struct notifier *notifier)
+{
+    struct error error;
+
+    notifier_reloading(notifier);
+    if (station_reload(station, &error))
+        log_info("the recipes have been read again");
+    else
+        log_error("the old recipes stay: %s", error.message);
+    notifier_reloaded(notifier);
+}
+
+static void tend_until_stopped(struct service *service, size_t slot_count, const char *url)
 {
     struct station *station = service_station(service);
+    struct notifier *notifier = notifier_start(station, slot_count, url);
     const char *reason;
     struct error error;
 
     while (!(reason = signals_wait(SECOND)) || reason == signals_hang_up) {
-        if (!reason)
-            station_store_unsaved(station, &error);
-        else if (station_reload(station, &error))
-            log_info("the recipes have been read again");
+        if (reason)
+            reload(station, notifier);
         else
-            log_error("the old recipes stay: %s", error.message);
+            station_store_unsaved(station, &error);
+        notifier_turn(notifier);
     }
     log_info("%s", reason);
     service_stop_all(service, reason);
+    notifier_stop(notifier);
     /* The dashboard stays up to show the panels going down. */
     while (station_count(station, SLOT_RUNNING) > 0)
         signals_wait(10 * MILLISECOND);
@@ -73,7 +87,7 @@ static bool serve_station(const struct setup *setup, const struct options *optio
         announce(options, web_server_url(server), web.database_path);
         if (options->given[OPTION_RESUME] || setup->file->resumes_interrupted)
             station_resume_interrupted(service_station(service));
-        tend_until_stopped(service);
+        tend_until_stopped(service, setup->file->slot_count, web_server_url(server));
     }
     web_server_stop(server);
     service_close(service);
