@@ -30,7 +30,7 @@ def cached(name, fill):
     """The cache's folder of that name, which `fill(folder, scratch)` makes the first time."""
     folder = CACHE / name
     CACHE.mkdir(parents=True, exist_ok=True)
-    with open(CACHE / "lock", "w") as lock:
+    with open(CACHE / f"{name}.lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (folder / "complete").exists():
             shutil.rmtree(folder, ignore_errors=True)
@@ -56,7 +56,7 @@ def mirrors():
 class Archive:
     """apt with lists of its own: the machine's stay untouched, and may be stale."""
 
-    def __init__(self, folder, suites):
+    def __init__(self, folder, suites, architecture=None):
         self.folder = folder
         for part in ["lists/partial", "cache/archives/partial", "parts"]:
             (folder / part).mkdir(parents=True)
@@ -68,11 +68,19 @@ class Archive:
                   "State::lists": "lists", "State::status": "status"}
         self.options = [f"-oDir::{key}={folder / name}" for key, name in places.items()]
         self.options += ["-oAcquire::Languages=none", "-oAcquire::Retries=3"]
+        if architecture:
+            self.options += [f"-oAPT::Architecture={architecture}",
+                             f"-oAPT::Architectures={architecture}"]
         call("apt-get", *self.options, "update")
 
     def dependencies(self, package):
         lines = call("apt-cache", *self.options, "depends", package).splitlines()
         return [line.split()[1] for line in lines if line.split()[0] == "Depends:"]
+
+    def with_all_dependencies(self, packages):
+        plan = call("apt-get", *self.options, "install", "--simulate", "--no-install-recommends",
+                    *packages)
+        return [line.split()[1] for line in plan.splitlines() if line.startswith("Inst ")]
 
     def unpack(self, packages, target):
         call("apt-get", *self.options, "download", *packages, cwd=self.folder)
