@@ -1,0 +1,156 @@
+"""The installed root, booted under its own systemd and udev in the kernel tests' guest.
+
+The service drives that guest's fixture as its own user, under all of the unit's hardening.
+"""
+import json
+
+import pytest
+import yaml
+
+from kernel import hardware, image
+from kernel.fixture import HERE, PROBE, TO_PANEL, Fixture
+from kernel.guest import Guest, quote
+from package.conftest import require
+
+RECIPE = (HERE / "panel.yaml").read_text()
+ENDLESS = RECIPE.replace("settle: {set: 20 ms}", "settle: {set: 10 min}")
+RUN = "lcmstation run --server http://127.0.0.1:8080"
+BOOT = """root=/run/root; mkdir $root; mount --bind "$1" $root; cd $root
+mount --rbind /dev dev; mount -t proc proc proc; mount -t sysfs sys sys
+mount -t cgroup2 cgroup sys/fs/cgroup
+for folder in etc run tmp var/log var/tmp var/lib/systemd var/lib/lcmstation; do
+    mount -t tmpfs -o mode=755 tmpfs $folder
+done
+cp -a "$1/etc/." etc; cp -a "$2/." etc/lcmstation
+exec chroot . env -i container=test /lib/systemd/systemd --unit=basic.target
+"""
+
+
+class Machine:
+    def __init__(self, guest, root):
+        self.guest = guest
+        self.stub = hardware.I2cStub(guest, [0x40, 0x41, 0x48, 0x61, 0x74])
+        self.fixture = Fixture(guest, self.stub, guest.folder)
+        self.fixture.reset()
+        self.stub.bind("ti-ads1015", "ads1015", 0x48)
+        hardware.iio_timer(guest, "pace")
+
+        station = {**self.fixture.station(), "recipes": "recipes"}
+        # The probe's terminal stands for a USB one, which udev gives to dialout.
+        probe = station["devices"]["probe"]["device"] = guest.run(f"readlink {PROBE}")
+        self.files = guest.folder / "etc"
+        (self.files / "recipes").mkdir(parents=True)
+        (self.files / "station.yaml").write_text(yaml.safe_dump(station, sort_keys=False))
+        (self.files / "recipes/guest.yaml").write_text(RECIPE)
+        (self.files / "endless.yaml").write_text(ENDLESS)
+
+        outer = guest.start("unshare", "--mount", "--pid", "--fork", "sh", "-ec", BOOT, "sh", root,
+                            self.files)
+        self.init = ""
+        guest.wait_until(lambda: self.find_init(outer), "systemd's start")
+        self.wait_for("systemctl is-active basic.target")
+        self.run(f"udevadm settle; chgrp dialout {probe}; chmod 660 {probe}")
+
+    def find_init(self, outer):
+        assert not outer.has_ended(), outer.wait()
+        self.init = self.guest.attempt(f"pgrep -x systemd -P $(<{outer.files}.pid)")[1]
+        return self.init
+
+    def inside(self, script):
+        return quote("nsenter", "-t", self.init, "-m", "-p", "-r", "-w", "env", "-u", "TMPDIR",
+                     "sh", "-ec", script)
+
+    def run(self, script):
+        return self.guest.run(self.inside(script))
+
+    def wait_for(self, script):
+        self.guest.wait_for(self.inside(script))
+
+    def show(self, name):
+        return self.run(f"systemctl show --value -p {name} lcmstation")
+
+    def journal(self):
+        return self.run("journalctl --sync; journalctl -o cat -u lcmstation")
+
+    def light_a_panel(self):
+        self.guest.start("sh", "-c", self.inside(f"{RUN} --panel ENDLESS --serial LIT"))
+        self.guest.wait_until(lambda: self.fixture.high(["bl_on"]), "the backlight")
+        assert self.fixture.outputs() == [1, 1]
+
+    def is_dark(self):
+        return (self.fixture.high(TO_PANEL), self.fixture.pwm_count(),
+                self.fixture.outputs()) == ([], 0, [0, 0])
+
+
+@pytest.fixture(scope="module")
+def booted(installed, tmp_path_factory):
+    require(image.obstacle())
+    guest = Guest(image.image(), tmp_path_factory.mktemp("guest"))
+    try:
+        guest.boot()
+        machine = Machine(guest, installed.path)
+        yield machine
+        machine.fixture.peer.close()
+    finally:
+        guest.close()
+
+
+@pytest.fixture
+def machine(booted):
+    booted.run("systemctl start lcmstation || { journalctl -u lcmstation; false; }")
+    yield booted
+    print(booted.journal())
+
+
+def test_a_unit_passes_and_the_services_user_reads_the_store(machine):
+    record = json.loads(machine.run(f"{RUN} --panel GUEST --serial SN1 --json 2>/dev/null"))
+    assert (record["verdict"], record["simulated"]) == ("pass", False)
+    assert machine.show("StatusText").startswith("Serving at http://127.0.0.1:8080/")
+    assert "SN1" in machine.run(f"runuser -u lcmstation lcmstation report {record['id']}")
+    assert machine.run("find /var/lib/lcmstation ! -user lcmstation") == ""
+
+
+def test_the_service_may_write_the_attributes_of_adc_and_connector(machine):
+    adc = "/sys/bus/iio/devices/iio:device0"
+    script = (f"echo pace >{adc}/trigger/current_trigger; echo 64 >{adc}/buffer/length; "
+              f"echo 1 >{adc}/scan_elements/in_voltage0_en; : </dev/iio:device0; "
+              "echo 200 >$(echo /sys/bus/iio/devices/trigger*/sampling_frequency); "
+              "echo detect >$(echo /sys/class/drm/card0-*/status); ! touch /etc/lcmstation/file")
+    machine.run(quote("nsenter", "-m", "-r", "-t", machine.show("MainPID"),
+                      "runuser", "-u", "lcmstation", "--", "sh", "-ec", script))
+
+
+def test_a_lit_panel_outlasts_an_upgrade_and_goes_dark_after_a_kill_or_a_freeze(machine):
+    machine.run("sed 's/^model: .*/model: ENDLESS/' /etc/lcmstation/endless.yaml "
+                ">/etc/lcmstation/recipes/endless.yaml; systemctl reload lcmstation")
+    machine.wait_for("journalctl -u lcmstation | grep -q 'read again'")
+    machine.light_a_panel()
+    daemon = machine.show("MainPID")
+    # The real-time priority and policy of each thread; 1 is SCHED_FIFO.
+    assert "40 1" in machine.run(f"cut -d ' ' -f 40,41 /proc/{daemon}/task/*/stat").splitlines()
+    assert "unlimited" in machine.run(f"grep 'locked memory' /proc/{daemon}/limits")
+
+    assert "keeps running" in machine.run("cd /var/lib/dpkg/info; ./lcmstation.prerm upgrade 99; "
+                                          "./lcmstation.postinst configure 0.1")
+    assert (machine.show("MainPID"), machine.fixture.high(["bl_on"])) == (daemon, ["bl_on"])
+
+    for count, (signal, result) in enumerate([("KILL", "signal"), ("STOP", "watchdog")], 1):
+        machine.run(f"kill -{signal} {machine.show('MainPID')}")
+        machine.wait_for(f"systemctl show -p NRestarts -p ActiveState --value lcmstation | "
+                         f"xargs | grep -qx '{count} active'")
+        assert f"Failed with result '{result}'" in machine.journal()
+        assert machine.journal().count("slot A: outputs safe, supplies off") == count
+        assert machine.is_dark()
+        machine.light_a_panel()
+
+    machine.run("/var/lib/dpkg/info/lcmstation.prerm remove")
+    assert (machine.show("ActiveState"), machine.show("Result")) == ("inactive", "success")
+    assert machine.is_dark()
+
+
+def test_without_a_station_file_it_says_so_and_does_not_loop(booted):
+    booted.run("systemctl stop lcmstation; cd /etc/lcmstation; mv station.yaml away; "
+               "! systemctl start lcmstation")
+    assert booted.show("ActiveState") == "failed"
+    assert "/etc/lcmstation/station.yaml: No such file" in booted.journal()
+    booted.run("cd /etc/lcmstation; mv away station.yaml")
