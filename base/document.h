@@ -68,6 +68,8 @@ struct node *node_first(struct node *parent);
 
 /* Each returns `fallback` for NULL: write node_text(node_require(map, "key"), ""). */
 const char *node_text(struct node *node, const char *fallback);
+/* Counted from the document's folder, unless absolute. NULL for NULL; the caller frees it. */
+char *node_file_path(struct node *node);
 bool node_flag(struct node *node, bool fallback);
 /* Decimal, or hexadecimal after 0x. */
 long long node_integer(struct node *node, long long min, long long max, long long fallback);

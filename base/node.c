@@ -249,6 +249,17 @@ int node_choice(struct node *node, const char *const *names, int fallback)
     return fallback;
 }
 
+char *node_file_path(struct node *node)
+{
+    const char *path = node_text(node, NULL);
+    const char *name = path ? node->document->name : "";
+    const char *slash = strrchr(name, '/');
+
+    if (!path || *path == '/' || !slash)
+        return memory_text(path);
+    return memory_format("%.*s/%s", (int)(slash - name), name, path);
+}
+
 bool node_flag(struct node *node, bool fallback)
 {
     static const char *const names[] = {"false", "true", "no", "yes", NULL};

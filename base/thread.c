@@ -2,12 +2,15 @@
 
 #include <sched.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* Below the kernel's interrupt threads (50), on which every bus transfer depends. */
 enum { REALTIME_PRIORITY = 40 };
+
+static atomic_bool abandoned;
 
 pthread_t thread_start(const char *name, void *(*body)(void *), void *argument)
 {
@@ -25,6 +28,30 @@ pthread_t thread_start(const char *name, void *(*body)(void *), void *argument)
     }
     pthread_setname_np(thread, name);
     return thread;
+}
+
+bool thread_join_within(pthread_t thread, nanos patience)
+{
+    nanos deadline = clock_real_now() + patience;
+
+    /* The timed join that is not upset by setting the clock is unknown to ThreadSanitizer. */
+    while (pthread_tryjoin_np(thread, NULL) != 0) {
+        if (clock_real_now() >= deadline)
+            return false;
+        clock_real_sleep(MILLISECOND);
+    }
+    return true;
+}
+
+void thread_abandon(pthread_t thread)
+{
+    abandoned = true;
+    pthread_detach(thread);
+}
+
+bool thread_was_abandoned(void)
+{
+    return abandoned;
 }
 
 bool thread_set_realtime(bool realtime)

@@ -2,15 +2,17 @@
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/log.h"
 #include "base/memory.h"
+#include "base/thread.h"
 #include "daemon/commands/command.h"
 
 static const struct command *const commands[] = {
     &run_command,    &batch_command, &serve_command,   &check_command, &report_command,
     &doctor_command, &safe_command,  &analyze_command, &edid_command,  &stats_command,
-    &export_command, &token_command, &db_command,
+    &export_command, &token_command, &db_command,      &plant_command,
 };
 
 static void print_commands(FILE *out)
@@ -76,7 +78,9 @@ int main(int argc, char **argv)
     /* A report that was cut short must not look like a success. */
     if (fflush(stdout) != 0 || ferror(stdout)) {
         log_error("cannot write the output: %s", strerror(errno));
-        return status == STATUS_PASS ? STATUS_STATION_ERROR : (int)status;
+        status = status == STATUS_PASS ? STATUS_STATION_ERROR : status;
     }
+    if (thread_was_abandoned())
+        _exit((int)status);
     return (int)status;
 }

@@ -45,8 +45,11 @@ static const struct {
     [OPTION_SERVER] = {"server", "URL", "go through a running daemon"},
     [OPTION_DB] = {"db", "FILE", "the store (default: ~/.local/share/lcmstation/results.db)"},
     [OPTION_RECIPES] = {"recipes", "FOLDER", "recipes besides the shipped ones"},
+    [OPTION_PLANT] = {"plant", "FILE",
+                      "the plant file (default: the one that the station file names)"},
     [OPTION_JSON] = {"json", NULL, "print JSON, and nothing else, on standard output"},
     [OPTION_SIM] = {"sim", NULL, "use the virtual bench"},
+    [OPTION_NAME] = {"name", "NAME", "with --sim: the station's name (default: virtual-bench)"},
     [OPTION_SLOTS] = {"slots", "N", "with --sim: the number of slots (default: 1)"},
     [OPTION_SHARED] = {"shared", NULL, "with --sim: one scope, probe and VDD supply for all slots"},
     [OPTION_FAST] = {"fast", NULL, "with --sim: virtual time, in which waits cost nothing"},
@@ -107,8 +110,8 @@ static bool check_combination(const struct options *options, unsigned long long 
         return error_set(error, "give either --fast or --time-lapse, not both");
     for (enum option_id id = 0; id < OPTION_COUNT; id++) {
         bool of_bench = (TAKES(id) & TAKES_BENCH) || id == OPTION_PREFILL;
-        bool of_station =
-            of_bench || id == OPTION_CONFIG || id == OPTION_DB || id == OPTION_RECIPES;
+        bool of_station = of_bench || id == OPTION_CONFIG || id == OPTION_DB ||
+                          id == OPTION_RECIPES || id == OPTION_PLANT;
 
         if (id == OPTION_SIM && sim_selects)
             continue;

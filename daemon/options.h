@@ -41,8 +41,10 @@ enum option_id {
     OPTION_SERVER,
     OPTION_DB,
     OPTION_RECIPES,
+    OPTION_PLANT,
     OPTION_JSON,
     OPTION_SIM,
+    OPTION_NAME,
     OPTION_SLOTS,
     OPTION_SHARED,
     OPTION_FAST,
@@ -57,14 +59,15 @@ enum option_id {
 
 #define TAKES(option) (1ULL << (option))
 #define TAKES_BENCH                                                                                \
-    (TAKES(OPTION_SIM) | TAKES(OPTION_SLOTS) | TAKES(OPTION_SHARED) | TAKES(OPTION_FAST) |         \
-     TAKES(OPTION_TIME_LAPSE) | TAKES(OPTION_SEED) | TAKES(OPTION_INJECT) | TAKES(OPTION_TRACE))
+    (TAKES(OPTION_SIM) | TAKES(OPTION_NAME) | TAKES(OPTION_SLOTS) | TAKES(OPTION_SHARED) |         \
+     TAKES(OPTION_FAST) | TAKES(OPTION_TIME_LAPSE) | TAKES(OPTION_SEED) | TAKES(OPTION_INJECT) |   \
+     TAKES(OPTION_TRACE))
 
 /* What `run` and `batch` share. */
 #define TAKES_DESK                                                                                 \
     (TAKES(OPTION_PANEL) | TAKES(OPTION_PLAN) | TAKES(OPTION_LOT) | TAKES(OPTION_OPERATOR) |       \
      TAKES(OPTION_CONFIG) | TAKES(OPTION_SERVER) | TAKES(OPTION_DB) | TAKES(OPTION_RECIPES) |      \
-     TAKES(OPTION_JSON) | TAKES_BENCH)
+     TAKES(OPTION_PLANT) | TAKES(OPTION_JSON) | TAKES_BENCH)
 
 enum { MAX_INJECTIONS = 32 };
 

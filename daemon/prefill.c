@@ -97,7 +97,7 @@ bool prefill_store(const struct options *options, long long count, const char *d
     struct setup setup;
     bool empty;
 
-    bool ok = setup_load(&setup, &fast, true, error) == STATUS_PASS &&
+    bool ok = setup_load(&setup, &fast, error) == STATUS_PASS &&
               (service = service_open(&setup, database_path, NULL, NULL, error)) &&
               is_empty(service_station(service), &empty, error) &&
               (!empty || run_units(service, setup.catalog, count, stop, error));

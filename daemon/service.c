@@ -167,6 +167,16 @@ static bool abort_batch_on_request(void *context, int64_t id)
     return id > 0 && abort_batch(context, id, on_request);
 }
 
+static bool reaches(void *context, enum destination destination, struct error *cause)
+{
+    return station_reaches(station_of(context), destination, cause);
+}
+
+static json_t *plant_history(void *context, const char *serial, struct error *error)
+{
+    return station_plant_history(station_of(context), serial, error);
+}
+
 struct station_port service_port(struct service *service)
 {
     return (struct station_port){
@@ -182,5 +192,8 @@ struct station_port service_port(struct service *service)
         .start_batch = start_batch,
         .describe_batch = describe_batch,
         .abort_batch = abort_batch_on_request,
+        .destinations = station_destinations(service->station),
+        .reaches = reaches,
+        .plant_history = plant_history,
     };
 }

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "base/text.h"
 
 /* Serial, internal code, week and model, joined by dashes. */
 static const char bench_labels[] = "labels:\n"
@@ -19,6 +20,7 @@ static enum exit_status start_bench(struct setup *setup, const struct options *o
                                     struct error *error)
 {
     struct simulation *simulation = &setup->simulation;
+    const char *name = options->given[OPTION_NAME];
     long long slots = 1;
     long long seed = 1;
 
@@ -26,6 +28,10 @@ static enum exit_status start_bench(struct setup *setup, const struct options *o
                          error) ||
         !options_integer(options->given[OPTION_SEED], "--seed", 0, INT64_MAX, &seed, error))
         return STATUS_BAD_INPUT;
+    if (name && !text_is_printable(name)) {
+        error_set(error, "--name has a control character, or is not UTF-8");
+        return STATUS_BAD_INPUT;
+    }
     simulation->seed = (uint64_t)seed;
     simulation->time = options->given[OPTION_FAST]         ? BENCH_VIRTUAL_TIME
                        : options->given[OPTION_TIME_LAPSE] ? BENCH_TIME_LAPSE
@@ -40,6 +46,10 @@ static enum exit_status start_bench(struct setup *setup, const struct options *o
     free(wiring);
     setup->file = station_file_parse("virtual bench", text, bench_wires(simulation->bench), error);
     free(text);
+    if (setup->file && name) {
+        free(setup->file->name);
+        setup->file->name = memory_text(name);
+    }
     return setup->file ? STATUS_PASS : STATUS_STATION_ERROR;
 }
 
@@ -70,17 +80,29 @@ bool setup_load_recipes(struct setup *setup, const struct options *options, stru
     return setup->catalog != NULL;
 }
 
-enum exit_status setup_load(struct setup *setup, const struct options *options, bool needs_station,
-                            struct error *error)
+bool setup_load_plant(struct setup *setup, const struct options *options, struct error *error)
 {
-    enum exit_status status = setup_load_station(setup, options, needs_station, error);
+    const char *given = options->given[OPTION_PLANT];
+    const char *path = given || !setup->file ? given : setup->file->plant;
 
-    return status != STATUS_PASS || setup_load_recipes(setup, options, error) ? status
-                                                                              : STATUS_BAD_INPUT;
+    setup->plant = path ? plant_file_read(path, error) : NULL;
+    return !path || setup->plant;
+}
+
+enum exit_status setup_load(struct setup *setup, const struct options *options, struct error *error)
+{
+    enum exit_status status = setup_load_station(setup, options, true, error);
+
+    if (status != STATUS_PASS)
+        return status;
+    return setup_load_recipes(setup, options, error) && setup_load_plant(setup, options, error)
+               ? STATUS_PASS
+               : STATUS_BAD_INPUT;
 }
 
 void setup_release(struct setup *setup)
 {
+    plant_file_destroy(setup->plant);
     catalog_destroy(setup->catalog);
     station_file_destroy(setup->file);
     bench_destroy(setup->simulation.bench);

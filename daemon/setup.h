@@ -3,6 +3,7 @@
 
 #include "daemon/exit_status.h"
 #include "daemon/options.h"
+#include "daemon/plant/plant_file.h"
 #include "daemon/simulation.h"
 #include "daemon/station_file.h"
 #include "sequences/recipe/catalog.h"
@@ -12,15 +13,17 @@ struct setup {
     struct station_file *file; /* NULL without --config or --sim */
     const char *recipe_folder; /* or NULL */
     struct catalog *catalog;
+    struct plant_file *plant; /* NULL for a station that stands alone */
 };
 
 /* Reads the files, and starts the virtual bench. Touches no hardware. Release it in any case. */
-enum exit_status setup_load(struct setup *setup, const struct options *options, bool needs_station,
+enum exit_status setup_load(struct setup *setup, const struct options *options,
                             struct error *error);
-/* Its two halves. */
+/* Its parts. */
 enum exit_status setup_load_station(struct setup *setup, const struct options *options,
                                     bool needs_station, struct error *error);
 bool setup_load_recipes(struct setup *setup, const struct options *options, struct error *error);
+bool setup_load_plant(struct setup *setup, const struct options *options, struct error *error);
 void setup_release(struct setup *setup);
 
 /* --db, else the station file's, else the user's own, whose folder is made. The caller frees it. */

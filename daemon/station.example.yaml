@@ -3,6 +3,7 @@
 format: 1
 name: line-1
 database: results.db
+# plant: plant.yaml   # to share results; see docs/plant.md
 
 devices:
   i2c: {driver: i2c, adapter: /dev/i2c-1}

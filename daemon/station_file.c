@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -10,16 +9,6 @@
 #include "drivers/driver_table.h"
 #include "drivers/fixture/sharing.h"
 #include "sequences/recipe/recipe.h"
-
-static char *read_path(const char *station_path, struct node *node)
-{
-    const char *path = node_text(node, NULL);
-    const char *slash = strrchr(station_path, '/');
-
-    if (!path || *path == '/' || !slash)
-        return memory_text(path);
-    return memory_format("%.*s/%s", (int)(slash - station_path), station_path, path);
-}
 
 static void read_arbiter(struct arbiter *arbiter, struct node *root)
 {
@@ -34,8 +23,7 @@ static void read_arbiter(struct arbiter *arbiter, struct node *root)
         slot_wiring_read_time(node_get(root, "supply_timeout"), 24 * hour, year);
 }
 
-static void read_station(struct station_file *file, const char *path, struct node *root,
-                         struct wires *wires)
+static void read_station(struct station_file *file, struct node *root, struct wires *wires)
 {
     struct node *format = node_require(root, "format");
 
@@ -43,8 +31,9 @@ static void read_station(struct station_file *file, const char *path, struct nod
         node_fail(format, "this version of lcmstation reads station files up to format %d",
                   STATION_FORMAT);
     file->name = memory_text(node_text(node_require(root, "name"), ""));
-    file->database = read_path(path, node_get(root, "database"));
-    file->recipes = read_path(path, node_get(root, "recipes"));
+    file->database = node_file_path(node_get(root, "database"));
+    file->recipes = node_file_path(node_get(root, "recipes"));
+    file->plant = node_file_path(node_get(root, "plant"));
     file->resumes_interrupted = node_flag(node_get(root, "resume_interrupted"), false);
     file->labels = labels_read(node_get(root, "labels"));
     file->errors_in_a_row = (unsigned)node_integer(node_get(root, "errors_in_a_row"), 0, 1000, 5);
@@ -81,7 +70,7 @@ struct station_file *station_file_parse(const char *path, const char *text, stru
     struct station_file *file = memory_new(1, sizeof *file);
     arbiter_init(&file->arbiter);
     file->devices = device_set_create(wires);
-    read_station(file, path, document_root(document), wires);
+    read_station(file, document_root(document), wires);
     if (!document_check(document, error)) {
         station_file_destroy(file);
         file = NULL;
@@ -127,5 +116,6 @@ void station_file_destroy(struct station_file *file)
     free(file->name);
     free(file->database);
     free(file->recipes);
+    free(file->plant);
     free(file);
 }

@@ -9,8 +9,9 @@ enum { STATION_FORMAT = 1, STATION_MAX_SLOTS = 64 };
 /* Owns all that it points to. Nothing in it has been opened yet. */
 struct station_file {
     char *name;
-    char *database; /* these two are NULL if not given */
+    char *database; /* these three paths are NULL if not given */
     char *recipes;
+    char *plant;
     struct labels *labels; /* likewise */
     unsigned errors_in_a_row;
     bool resumes_interrupted;

@@ -120,3 +120,11 @@ void terminal_print_json(const json_t *value)
     puts(text);
     free(text);
 }
+
+bool terminal_print_if_json(const struct options *options, json_t *result)
+{
+    if (options->given[OPTION_JSON])
+        terminal_print_json(result);
+    json_decref(result);
+    return options->given[OPTION_JSON] != NULL;
+}

@@ -4,6 +4,8 @@
 #include <jansson.h>
 #include <stdbool.h>
 
+#include "daemon/options.h"
+
 /* Starts as {0}. */
 struct terminal_progress {
     size_t steps_shown;
@@ -20,3 +22,5 @@ void terminal_show_progress(struct terminal_progress *progress, const json_t *ru
 void terminal_print_run(const json_t *run);
 /* On one line of standard output. */
 void terminal_print_json(const json_t *value);
+/* Takes `result`, and prints it under --json. False if the caller is to say it in words instead. */
+bool terminal_print_if_json(const struct options *options, json_t *result);

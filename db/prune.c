@@ -8,7 +8,7 @@
 #include "db/upkeep.h"
 
 /* The one place that says which runs may be touched. */
-#define MAY_BE_PRUNED "+verdict IS NOT NULL"
+#define MAY_BE_PRUNED "+verdict IS NOT NULL AND NOT EXISTS (SELECT 1 FROM outbox WHERE run = id)"
 
 #define NEXT_RUNS(condition)                                                                       \
     "SELECT id FROM runs WHERE id > ? AND +started_at < ? AND " MAY_BE_PRUNED condition            \

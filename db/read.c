@@ -10,7 +10,8 @@ static bool parse_lists(struct store *store, json_t *run, struct error *error)
         const char *key;
         const char *absent;
     } lists[] = {{"intervals", "[]"},    {"assumptions", "[]"}, {"instruments", "[]"},
-                 {"not_measured", "[]"}, {"warnings", "[]"},    {"simulation", "null"}};
+                 {"not_measured", "[]"}, {"warnings", "[]"},    {"simulation", "null"},
+                 {"route", "[]"}};
 
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
         const char *text = row_text(run, lists[i].key);
@@ -73,7 +74,7 @@ bool store_get_run(struct store *store, int64_t id, bool with_series, json_t **r
         "SELECT " SUMMARY_COLUMNS ", (SELECT sha256 FROM texts WHERE id = recipe) AS recipe_sha256"
         SHARED_TEXT("intervals") SHARED_TEXT("assumptions") SHARED_TEXT("instruments")
         SHARED_TEXT("not_measured") SHARED_TEXT("warnings") SHARED_TEXT("simulation")
-        " FROM runs WHERE id = ?";
+        ", route FROM runs WHERE id = ?";
     /* clang-format on */
 
     *run = NULL;
@@ -97,6 +98,21 @@ bool store_get_recipe(struct store *store, int64_t id, char **text, struct error
                   SQL_VALUES(sql_integer(id)), &row, error);
 
     *text = memory_text(row_text(row, "body"));
+    json_decref(row);
+    return ok;
+}
+
+bool store_find_later_run(struct store *store, int64_t id, int64_t *later, struct error *error)
+{
+    json_t *row;
+    bool ok =
+        sql_first(store,
+                  "SELECT other.id FROM runs AS this CROSS JOIN runs AS other"
+                  " INDEXED BY runs_by_serial USING (serial, panel, plan, simulated)"
+                  " WHERE this.id = ?1 AND other.id > ?1 AND other.verdict IS NOT NULL LIMIT 1",
+                  SQL_VALUES(sql_integer(id)), &row, error);
+
+    *later = row_integer(row, "id");
     json_decref(row);
     return ok;
 }

@@ -23,14 +23,14 @@ struct store *store_open(const char *path, enum store_access access, struct erro
 /* Takes NULL. */
 void store_close(struct store *store);
 
-/* Sets `record->id`. Of the lists, reads only `assumptions`, `intervals` and `simulation`. */
+/* Sets `record->id`. Reads neither the steps, nor `instruments`, nor `not_measured`. */
 bool store_begin_run(struct store *store, struct run_record *record, struct error *error);
 /* For a step that has ended. One that is stored already stays as it is. */
 bool store_add_step(struct store *store, int64_t run_id, size_t position,
                     const struct step_record *step, struct error *error);
 /*
- * Writes the verdict, the final lists and, in the same transaction, any step that is not stored
- * yet. A run that has ended is never changed.
+ * Writes, in one transaction, the verdict, the final lists, any step that is not stored yet, and
+ * the run's places in the outbox. A run that has ended is never changed.
  */
 bool store_finish_run(struct store *store, const struct run_record *record, struct error *error);
 /* Ends, as aborted with the reason "interrupted", the open runs whose process is gone. */
@@ -44,6 +44,9 @@ bool store_get_run(struct store *store, int64_t id, bool with_series, json_t **r
                    struct error *error);
 /* `*text` is the recipe as it was run, owned by the caller, or NULL if there is none. */
 bool store_get_recipe(struct store *store, int64_t id, char **text, struct error *error);
+
+/* `*later` is a newer run of the same unit and plan that has ended, or 0. */
+bool store_find_later_run(struct store *store, int64_t id, int64_t *later, struct error *error);
 
 enum run_origin { ORIGIN_ANY, ORIGIN_REAL, ORIGIN_SIMULATED };
 

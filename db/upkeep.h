@@ -25,6 +25,6 @@ struct prune_result {
     bool too_large; /* for `max_bytes`, with nothing left that may go */
 };
 
-/* Never touches an open run. What was removed before a failure stays removed. */
+/* Never touches a run that is open or unsent. What was removed before a failure stays removed. */
 bool store_prune(struct store *store, const struct prune_rules *rules, struct prune_result *result,
                  struct error *error);

@@ -8,6 +8,7 @@
 #include "db/checkpoints.h"
 #include "db/digest.h"
 #include "db/json_text.h"
+#include "db/outbox.h"
 #include "db/owner.h"
 #include "db/samples.h"
 #include "db/sql.h"
@@ -49,7 +50,8 @@ bool store_begin_run(struct store *store, struct run_record *record, struct erro
     uuid_t uuid;
     char uuid_text[UUID_STR_LEN];
     struct owner owner = owner_self();
-    int64_t recipe, assumptions, intervals, simulation;
+    char *route = json_array_size(record->route) ? json_text(record->route, false) : NULL;
+    int64_t recipe, assumptions, intervals, warnings, simulation;
 
     uuid_generate_random(uuid);
     uuid_unparse_lower(uuid, uuid_text);
@@ -57,21 +59,25 @@ bool store_begin_run(struct store *store, struct run_record *record, struct erro
         sql_begin_write(store, error) && keep_text(store, record->recipe_text, &recipe, error) &&
         keep_json(store, record->assumptions, &assumptions, error) &&
         keep_json(store, record->intervals, &intervals, error) &&
+        keep_json(store, record->warnings, &warnings, error) &&
         keep_json(store, record->simulation, &simulation, error) &&
         sql_run(store,
                 "INSERT INTO runs (uuid, serial, panel, plan, lot, operator, station, slot,"
                 " software_version, simulated, started_at, owner, recipe, assumptions,"
-                " intervals, simulation) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                SQL_VALUES(sql_text(uuid_text), sql_text(record->serial), sql_text(record->panel),
-                           sql_text(record->plan), sql_text(record->lot),
-                           sql_text(record->operator_name), sql_text(record->station),
-                           sql_text(record->slot), sql_text(LCM_VERSION),
-                           sql_integer(record->simulated), sql_integer(record->started_at),
-                           sql_text(owner.text), sql_reference(recipe), sql_reference(assumptions),
-                           sql_reference(intervals), sql_reference(simulation)),
+                " intervals, warnings, simulation, destinations, route)"
+                " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                SQL_VALUES(
+                    sql_text(uuid_text), sql_text(record->serial), sql_text(record->panel),
+                    sql_text(record->plan), sql_text(record->lot), sql_text(record->operator_name),
+                    sql_text(record->station), sql_text(record->slot), sql_text(LCM_VERSION),
+                    sql_integer(record->simulated), sql_integer(record->started_at),
+                    sql_text(owner.text), sql_reference(recipe), sql_reference(assumptions),
+                    sql_reference(intervals), sql_reference(warnings), sql_reference(simulation),
+                    sql_integer(record->destinations), sql_text(route)),
                 NULL, error);
     int64_t id = sqlite3_last_insert_rowid(store->connection);
 
+    free(route);
     if (!sql_end(store, ok, error))
         return false;
     record->id = id;
@@ -205,7 +211,7 @@ bool store_finish_run(struct store *store, const struct run_record *record, stru
          (record->verdict == VERDICT_ABORTED ||
           sql_run(store, "DELETE FROM checkpoints WHERE run = ?",
                   SQL_VALUES(sql_integer(record->id)), NULL, error)) &&
-         tally_add_run(store, record->id, error);
+         tally_add_run(store, record->id, error) && outbox_add_run(store, record->id, error);
     return sql_end(store, ok, error);
 }
 
@@ -231,7 +237,8 @@ bool store_close_interrupted(struct store *store, size_t *closed, struct error *
                      " duration = (SELECT coalesce(max(start + duration), 0) FROM steps"
                      " WHERE run = ?1) WHERE id = ?1",
                      SQL_VALUES(sql_integer(row_integer(run, "id"))), NULL, error) &&
-             tally_add_run(store, row_integer(run, "id"), error);
+             tally_add_run(store, row_integer(run, "id"), error) &&
+             outbox_add_run(store, row_integer(run, "id"), error);
         count++;
     }
     json_decref(open_runs);

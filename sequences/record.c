@@ -32,6 +32,7 @@ struct run_record *run_record_create(size_t step_count)
     record->step_count = step_count;
     record->assumptions = json_array();
     record->intervals = json_array();
+    record->route = json_array();
     record->instruments = json_array();
     record->not_measured = json_array();
     record->warnings = json_array();
@@ -79,6 +80,7 @@ void run_record_destroy(struct run_record *record)
         release_step(&record->steps[i]);
     json_decref(record->assumptions);
     json_decref(record->intervals);
+    json_decref(record->route);
     json_decref(record->instruments);
     json_decref(record->not_measured);
     json_decref(record->warnings);

@@ -92,9 +92,11 @@ struct run_record {
     char *slot;
     char *recipe_text; /* the recipe file as it was run */
     bool simulated;
-    int64_t started_at;  /* microseconds since 1970 */
-    json_t *assumptions; /* [{"name", "reason"}], from the recipe */
-    json_t *intervals;   /* [{"symbol", "from", "to"}]: the events of each "timing.SYMBOL" */
+    unsigned destinations; /* for the store's outbox */
+    int64_t started_at;    /* microseconds since 1970 */
+    json_t *assumptions;   /* [{"name", "reason"}], from the recipe */
+    json_t *intervals;     /* [{"symbol", "from", "to"}]: the events of each "timing.SYMBOL" */
+    json_t *route; /* [{"plan", "uuid", "station", "started_at"}]: required runs that passed */
 
     struct step_record *steps; /* the whole plan from the start; never reallocated */
     size_t step_count;

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "base/text.h"
 #include "db/stats/spc.h"
 #include "web/rfc3339.h"
 
@@ -61,6 +62,12 @@ static bool read_period(const json_t *query, struct filter_form *form, struct er
         form->filter.until = &form->until;
     }
     return true;
+}
+
+bool query_check_serial(const char *serial, struct error *error)
+{
+    return (serial && *serial && text_is_printable(serial)) ||
+           error_set(error, "the serial is missing, has a control character, or is not UTF-8");
 }
 
 bool query_filter(const json_t *query, struct filter_form *form, struct error *error)

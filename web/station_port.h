@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "base/error.h"
+#include "db/outbox.h"
 
 /* Text as the client sent it; the station checks it. NULL where the client gave none. */
 struct start_request {
@@ -21,9 +22,9 @@ struct start_request {
 
 enum start_result {
     START_ACCEPTED,    /* the run is in the store */
-    START_INVALID,     /* the request is wrong */
+    START_INVALID,     /* the request is wrong, or the unit is off its route */
     START_BUSY,        /* no free slot, or that serial is under test */
-    START_UNAVAILABLE, /* the station is shutting down, or its store does not take the run */
+    START_UNAVAILABLE, /* the station is shutting down, or its store or its plant fails it */
 };
 
 struct answer_request {
@@ -58,7 +59,7 @@ struct station_port {
 
     /*
      * {"name", "version", "simulated", "time": "real" | "virtual" | "time-lapse",
-     *  "reads_labels": whether a request may give a label,
+     *  "reads_labels": whether a request may give a label, "destinations": [name],
      *  "injections": [{"name", "value": "SECONDS" | "CODE" | null, "verdict", "description"}],
      *  "slots": [{"name", "state": "idle" | "running" | "out-of-service", "reason": text | null,
      *             "powered", "run": null | RUN}]}
@@ -77,7 +78,8 @@ struct station_port {
     json_t *(*describe)(void *context);
     /* Changes whenever `describe` would. */
     uint64_t (*revision)(void *context);
-    /* {"panels": [{"model", "description", "plans": [{"name", "steps": [name], "duration"}]}]} */
+    /* {"panels": [{"model", "description", "plans": [{"name", "steps": [name], "duration",
+     *  "requires": [name]}]}]} */
     json_t *(*panels)(void *context);
 
     enum start_result (*start)(void *context, const struct start_request *request, int64_t *id,
@@ -104,4 +106,10 @@ struct station_port {
     json_t *(*describe_batch)(void *context, int64_t id, size_t first_unit, size_t most_units);
     /* False if that batch is not under way. */
     bool (*abort_batch)(void *context, int64_t id);
+
+    unsigned destinations; /* of the plant file, made of GOES_TO */
+    /* False, with the cause, while runs cannot get there. */
+    bool (*reaches)(void *context, enum destination destination, struct error *cause);
+    /* With a plant database only: a unit's runs on all stations, newest first, or NULL. */
+    json_t *(*plant_history)(void *context, const char *serial, struct error *error);
 };

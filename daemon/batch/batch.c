@@ -126,17 +126,24 @@ static struct row copy_of(struct batch *batch, size_t index)
     return row;
 }
 
+static void abort_runs(struct batch *batch, const char *reason)
+{
+    for (size_t i = 0; i < batch->count; i++) {
+        struct row row = copy_of(batch, i);
+
+        if (row.started && row.verdict == VERDICT_NONE)
+            station_abort(batch->station, row.run, reason);
+    }
+}
+
 static void wind_up(struct batch *batch, const char *reason)
 {
     char *untested = memory_format("not tested: %s", reason);
 
+    abort_runs(batch, reason);
     for (size_t i = 0; i < batch->count; i++) {
-        struct row row = copy_of(batch, i);
-
-        if (!row.started)
+        if (!copy_of(batch, i).started)
             end_row(&batch->rows[i], 0, VERDICT_ABORTED, untested);
-        else if (row.verdict == VERDICT_NONE)
-            station_abort(batch->station, row.run, reason);
     }
     free(untested);
 }
@@ -147,18 +154,32 @@ static bool has_room(struct batch *batch)
            station_count(batch->station, SLOT_RUNNING) == 0;
 }
 
+/* A unit's rows keep their order, since one plan may require another. */
+static bool follows_one_of(const struct batch *batch, size_t index, const size_t *rows,
+                           size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (json_equal(json_object_get(batch->rows[index].unit, "serial"),
+                       json_object_get(batch->rows[rows[i]].unit, "serial")))
+            return true;
+    }
+    return false;
+}
+
 /* Returns the first row that is still waiting. */
 static size_t dispatch(struct batch *batch, size_t first)
 {
+    size_t waiting_rows[LOOK_AHEAD];
     size_t waiting = 0;
 
     for (size_t i = first; i < batch->count && waiting < LOOK_AHEAD && !abort_reason_of(batch);
          i++) {
         if (!copy_of(batch, i).started && !has_room(batch))
             break;
-        if (!copy_of(batch, i).started)
+        if (!copy_of(batch, i).started && !follows_one_of(batch, i, waiting_rows, waiting))
             try_to_start(batch, i);
-        waiting += !copy_of(batch, i).started;
+        if (!copy_of(batch, i).started)
+            waiting_rows[waiting++] = i;
         first = waiting ? first : i + 1;
     }
     return first;
@@ -324,6 +345,8 @@ void batch_abort(struct batch *batch, const char *reason)
     if (!batch->abort_reason)
         batch->abort_reason = memory_text(reason);
     pthread_mutex_unlock(&batch->lock);
+    /* The batch's own thread may be waiting for the plant, and a stop must not. */
+    abort_runs(batch, reason);
 }
 
 bool batch_has_ended(struct batch *batch)

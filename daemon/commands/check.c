@@ -99,6 +99,8 @@ static void print_plans(const json_t *plans)
                QUANTITY(field_number(plan, "duration"), "s"));
         json_array_foreach (json_object_get(plan, "steps"), position, step)
             printf("%s %s", position ? "," : "", json_string_value(step));
+        json_array_foreach (json_object_get(plan, "requires"), position, step)
+            printf("%s %s", position ? "," : "; requires", json_string_value(step));
         putchar('\n');
     }
 }
@@ -161,7 +163,11 @@ static enum exit_status check(const struct options *options)
 {
     struct setup setup;
     struct error error;
-    enum exit_status status = command_outcome(setup_load(&setup, options, false, &error), &error);
+    enum exit_status status = setup_load_station(&setup, options, false, &error);
+
+    if (status == STATUS_PASS && !setup_load_recipes(&setup, options, &error))
+        status = STATUS_BAD_INPUT;
+    command_outcome(status, &error);
 
     if (status == STATUS_PASS)
         status = check_all(setup.catalog, options);

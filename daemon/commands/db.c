@@ -13,15 +13,6 @@
 #define DAY_MICROS (86400 * INT64_C(1000000))
 #define MIB INT64_C(1048576)
 
-/* Takes `result`. False if the caller is to say it in words instead. */
-static bool print_if_json(const struct options *options, json_t *result)
-{
-    if (options->given[OPTION_JSON])
-        terminal_print_json(result);
-    json_decref(result);
-    return options->given[OPTION_JSON] != NULL;
-}
-
 static enum exit_status check(const struct options *options, struct error *error)
 {
     struct store *store;
@@ -38,7 +29,7 @@ static enum exit_status check(const struct options *options, struct error *error
     store_close(store);
 
     bool sound = json_array_size(problems) == 0;
-    if (!print_if_json(options, json_pack("{sb sO}", "ok", sound, "problems", problems))) {
+    if (!terminal_print_if_json(options, json_pack("{sb sO}", "ok", sound, "problems", problems))) {
         for (size_t i = 0; i < json_array_size(problems); i++)
             puts(json_string_value(json_array_get(problems, i)));
         if (sound)
@@ -60,7 +51,7 @@ static enum exit_status backup(const struct options *options, struct error *erro
                                                                 : STATUS_STATION_ERROR;
     store_close(store);
     if (status == STATUS_PASS &&
-        !print_if_json(options, json_pack("{so}", "backup", json_from_text(path))))
+        !terminal_print_if_json(options, json_pack("{so}", "backup", json_from_text(path))))
         printf("copied to %s\n", path);
     return status;
 }
@@ -105,11 +96,11 @@ static enum exit_status prune(const struct options *options, struct error *error
     if (!pruned)
         return status == STATUS_PASS ? STATUS_STATION_ERROR : status;
 
-    if (!print_if_json(options,
-                       json_pack("{sI sI sI sI}", "thinned_runs", (json_int_t)result.thinned_runs,
-                                 "removed_runs", (json_int_t)result.removed_runs, "bytes_before",
-                                 (json_int_t)result.bytes_before, "bytes_after",
-                                 (json_int_t)result.bytes_after)))
+    if (!terminal_print_if_json(options, json_pack("{sI sI sI sI}", "thinned_runs",
+                                                   (json_int_t)result.thinned_runs, "removed_runs",
+                                                   (json_int_t)result.removed_runs, "bytes_before",
+                                                   (json_int_t)result.bytes_before, "bytes_after",
+                                                   (json_int_t)result.bytes_after)))
         printf("%lld runs lost their curves and %lld were removed: from %.1f MiB to %.1f MiB\n",
                (long long)result.thinned_runs, (long long)result.removed_runs,
                (double)result.bytes_before / MIB, (double)result.bytes_after / MIB);

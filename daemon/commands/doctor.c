@@ -1,11 +1,13 @@
 /* `doctor`: checks every line and device without powering a panel, and says what can be tested. */
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/thread.h"
 #include "daemon/commands/command.h"
+#include "daemon/plant/schema.h"
 #include "daemon/setup.h"
 #include "daemon/terminal.h"
 #include "db/json_text.h"
@@ -173,6 +175,24 @@ static void check_plans(json_t *checks, const struct recipe *recipe, const struc
     free(runnable.data);
 }
 
+static void check_plant(json_t *checks, const struct database_settings *database)
+{
+    struct error error;
+    double offset;
+
+    if (!schema_probe(database, &offset, &error))
+        note(checks, "plant", STATE_WARNING, memory_text(error.message),
+             "check the plant file, and that its user has the role lcm_station; runs wait "
+             "meanwhile");
+    else if (fabs(offset) > 2)
+        note(checks, "plant", STATE_WARNING,
+             memory_format("this machine's clock is %s %s the plant's", QUANTITY(fabs(offset), "s"),
+                           offset > 0 ? "behind" : "ahead of"),
+             "keep both by NTP: the route check orders runs by their times");
+    else
+        note(checks, "plant", STATE_OK, memory_text("its database takes runs"), NULL);
+}
+
 static bool check_station(json_t *checks, const struct setup *setup)
 {
     const struct station_file *file = setup->file;
@@ -203,6 +223,8 @@ static bool check_station(json_t *checks, const struct setup *setup)
             check_plans(checks, setup->catalog->recipes[r], file->fixtures[i], subjects[i],
                         ours && connected);
     }
+    if (plant_file_database(setup->plant))
+        check_plant(checks, plant_file_database(setup->plant));
     if (!thread_set_realtime(true))
         note(checks, "scheduler", STATE_WARNING,
              memory_text(
@@ -237,7 +259,7 @@ static enum exit_status doctor(const struct options *options)
 {
     struct setup setup;
     struct error error;
-    enum exit_status status = command_outcome(setup_load(&setup, options, true, &error), &error);
+    enum exit_status status = command_outcome(setup_load(&setup, options, &error), &error);
 
     if (status == STATUS_PASS) {
         json_t *checks = json_array();
@@ -260,6 +282,7 @@ const struct command doctor_command = {
     .usage = "(--config FILE | --sim) [OPTIONS]",
     .summary = "Check every line and device, without powering a panel",
     .options = TAKES(OPTION_CONFIG) | TAKES(OPTION_SIM) | TAKES(OPTION_SLOTS) |
-               TAKES(OPTION_SHARED) | TAKES(OPTION_DB) | TAKES(OPTION_RECIPES) | TAKES(OPTION_JSON),
+               TAKES(OPTION_SHARED) | TAKES(OPTION_DB) | TAKES(OPTION_RECIPES) |
+               TAKES(OPTION_PLANT) | TAKES(OPTION_JSON),
     .carry_out = doctor,
 };

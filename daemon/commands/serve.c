@@ -116,7 +116,7 @@ static enum exit_status prepare_and_serve(struct setup *setup, const struct opti
     /* Before all else, which may fail: a crash may have left a panel on. */
     if (!setup->simulation.bench && !make_hardware_safe(setup->file, error))
         return STATUS_STATION_ERROR;
-    if (!setup_load_recipes(setup, options, error) ||
+    if (!setup_load_recipes(setup, options, error) || !setup_load_plant(setup, options, error) ||
         !injections_exist(options->injections, error) ||
         !options_integer(options->given[OPTION_PREFILL], "--prefill", 0, 10000, &prefill, error) ||
         !setup_trace(setup, options, NULL, error))
@@ -157,7 +157,7 @@ const struct command serve_command = {
     .summary = "Run the daemon, with its dashboard and HTTP API",
     .options = TAKES(OPTION_LISTEN) | TAKES(OPTION_HOST_NAMES) | TAKES(OPTION_TLS_CERT) |
                TAKES(OPTION_TLS_KEY) | TAKES(OPTION_CONFIG) | TAKES(OPTION_DB) |
-               TAKES(OPTION_RECIPES) | TAKES(OPTION_JSON) | TAKES(OPTION_PREFILL) |
-               TAKES(OPTION_RESUME) | TAKES_BENCH,
+               TAKES(OPTION_RECIPES) | TAKES(OPTION_PLANT) | TAKES(OPTION_JSON) |
+               TAKES(OPTION_PREFILL) | TAKES(OPTION_RESUME) | TAKES_BENCH,
     .carry_out = serve,
 };

@@ -14,7 +14,7 @@ static enum exit_status open_here(struct desk *desk, const struct options *optio
                                   struct error *error)
 {
     const char *panel = options->given[OPTION_PANEL];
-    enum exit_status status = setup_load(&desk->setup, options, true, error);
+    enum exit_status status = setup_load(&desk->setup, options, error);
     if (status != STATUS_PASS)
         return status;
 
@@ -43,6 +43,8 @@ enum exit_status desk_open(struct desk *desk, const struct options *options, str
 
 void desk_close(struct desk *desk)
 {
+    /* Closing may wait a moment for the plant, and the verdict need not. */
+    fflush(stdout);
     store_close(desk->store);
     service_close(desk->service);
     setup_release(&desk->setup);

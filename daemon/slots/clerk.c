@@ -55,6 +55,7 @@ static bool finish_in_store(struct slot *slot, struct error *error)
     pthread_mutex_lock(&slot->commons->store_lock);
     bool stored = store_finish_run(slot->commons->store, slot->job.record, error);
     pthread_mutex_unlock(&slot->commons->store_lock);
+    uplink_wake(slot->commons->uplink);
     return stored;
 }
 

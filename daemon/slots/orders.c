@@ -6,8 +6,8 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "daemon/plant/route.h"
 #include "daemon/slots/station_private.h"
-#include "daemon/terminal.h"
 #include "db/batches.h"
 #include "db/checkpoints.h"
 #include "db/overstress.h"
@@ -190,28 +190,34 @@ static enum start_result choose_slot(struct station *station, const bool *candid
 static bool enter_in_store(struct station *station, const struct order *order,
                            struct run_record *record, size_t index, struct error *error)
 {
+    const struct plant_file *plant = station->setup->plant;
+
     if (station->closing)
         return error_set(error, "the station is shutting down");
     if (!station_store_unsaved_locked(station, error))
         return false;
+    if (plant)
+        record->destinations =
+            record->simulated ? plant->destinations_of_simulated : plant->destinations;
     record->station = memory_text(station->setup->file->name);
     record->slot = memory_text(station->setup->file->fixtures[index]->name);
 
     struct store *store = station_lock_store(station);
     int64_t overstressed = 0;
-    bool stored = store_find_overstress(store, record, &overstressed, error) &&
-                  store_begin_run(store, record, error);
-    struct error unmarked;
-    /* Without its mark, the unit would only be tested again by a resumed batch. */
-    if (stored && order->batch)
-        store_mark_batch_row(store, order->batch, order->batch_row, record->id, &unmarked);
-    station_unlock_store(station);
+    bool stored = store_find_overstress(store, record, &overstressed, error);
     if (overstressed)
         json_array_append_new(
             record->warnings,
             json_sprintf(
                 "run %lld took this unit outside its operating range, so it must not be shipped",
                 (long long)overstressed));
+    stored = stored && store_begin_run(store, record, error);
+
+    struct error unmarked;
+    /* Without its mark, the unit would only be tested again by a resumed batch. */
+    if (stored && order->batch)
+        store_mark_batch_row(store, order->batch, order->batch_row, record->id, &unmarked);
+    station_unlock_store(station);
     if (!stored)
         station->commons.store_failed(station->commons.context, error->message);
     return stored;
@@ -237,6 +243,23 @@ static enum start_result look_up_resumption(struct station *station, const struc
     return START_INVALID;
 }
 
+/* Under no lock, since the plant may be slow; and only if a slot is free, since a batch asks again.
+ */
+static enum start_result check_route(struct station *station, const bool *candidates,
+                                     struct job *job, struct error *error)
+{
+    struct route_sources sources = {.database_path = station->database_path,
+                                    .plant = plant_file_database(station->setup->plant),
+                                    .cancel = &station->closing};
+    size_t index;
+
+    if (job->plan->required_count == 0)
+        return START_ACCEPTED;
+
+    enum start_result result = choose_slot(station, candidates, job->record->serial, &index, error);
+    return result == START_ACCEPTED ? route_check(&sources, job->plan, job->record, error) : result;
+}
+
 enum start_result station_start(struct station *station, const struct order *order, int64_t *id,
                                 struct error *error)
 {
@@ -250,8 +273,10 @@ enum start_result station_start(struct station *station, const struct order *ord
         return START_INVALID;
     }
 
+    enum start_result result = check_route(station, candidates, &job, error);
     pthread_mutex_lock(&station->start_lock);
-    enum start_result result = choose_slot(station, candidates, job.record->serial, &index, error);
+    if (result == START_ACCEPTED)
+        result = choose_slot(station, candidates, job.record->serial, &index, error);
     if (result == START_ACCEPTED)
         result = look_up_resumption(station, order, &job, error);
     if (result == START_ACCEPTED && !enter_in_store(station, order, job.record, index, error))

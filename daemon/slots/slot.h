@@ -8,6 +8,7 @@
  */
 #pragma once
 
+#include "daemon/plant/uplink.h"
 #include "daemon/simulation.h"
 #include "daemon/slots/shelf.h"
 #include "db/store.h"
@@ -18,6 +19,7 @@
 struct slot_commons {
     pthread_mutex_t store_lock;
     struct store *store;
+    struct uplink *uplink; /* or NULL */
     struct simulation simulation;
     unsigned errors_in_a_row; /* take a slot out of service; 0 for never */
     atomic_bool attended;     /* someone could answer a prompt */

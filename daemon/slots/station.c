@@ -4,6 +4,7 @@
 
 #include "base/log.h"
 #include "base/memory.h"
+#include "daemon/plant/history.h"
 #include "daemon/recipe_summary.h"
 #include "daemon/slots/station_private.h"
 
@@ -32,9 +33,13 @@ struct station *station_open(const struct setup *setup, const char *database_pat
         return NULL;
 
     struct store *store = store_open(database_path, STORE_WRITE, error);
-    size_t interrupted;
+    struct uplink *uplink = NULL;
+    size_t interrupted = 0;
+    bool opened = store && store_close_interrupted(store, &interrupted, error);
 
-    if (!store || !store_close_interrupted(store, &interrupted, error)) {
+    if (opened && setup->plant)
+        uplink = uplink_start(setup->plant, database_path, error);
+    if (!opened || (setup->plant && !uplink)) {
         store_close(store);
         return NULL;
     }
@@ -45,8 +50,10 @@ struct station *station_open(const struct setup *setup, const char *database_pat
     struct station *station = memory_new(1, sizeof *station);
     station->setup = setup;
     station->injections = injections;
+    station->database_path = memory_text(database_path);
     station->shelf = shelf_create(setup->catalog, false);
     station->commons = (struct slot_commons){.store = store,
+                                             .uplink = uplink,
                                              .simulation = setup->simulation,
                                              .attended = true,
                                              .errors_in_a_row = setup->file->errors_in_a_row,
@@ -97,7 +104,9 @@ void station_close(struct station *station)
         log_error("a result is lost, and its run will show as interrupted: %s", error.message);
     for (size_t i = 0; i < station->slot_count; i++)
         slot_destroy(station->slots[i]);
+    uplink_stop(station->commons.uplink);
     store_close(station->commons.store);
+    free(station->database_path);
     shelf_release(station->shelf);
     pthread_mutex_destroy(&station->commons.store_lock);
     pthread_mutex_destroy(&station->start_lock);
@@ -190,6 +199,21 @@ void station_unlock_store(struct station *station)
     pthread_mutex_unlock(&station->commons.store_lock);
 }
 
+unsigned station_destinations(const struct station *station)
+{
+    return station->setup->plant ? station->setup->plant->destinations : 0;
+}
+
+bool station_reaches(struct station *station, enum destination destination, struct error *cause)
+{
+    return uplink_is_well(station->commons.uplink, destination, cause);
+}
+
+json_t *station_plant_history(struct station *station, const char *serial, struct error *error)
+{
+    return history_fetch(&station->setup->plant->database, serial, NULL, &station->closing, error);
+}
+
 uint64_t station_revision(struct station *station)
 {
     return station->commons.revision;
@@ -200,14 +224,19 @@ json_t *station_describe(struct station *station)
     const struct simulation *simulation = &station->commons.simulation;
     const struct station_file *file = station->setup->file;
     json_t *slots = json_array();
+    json_t *destinations = json_array();
 
     for (size_t i = 0; i < station->slot_count; i++)
         json_array_append_new(slots, slot_describe(station->slots[i]));
-    return json_pack("{s:s, s:s, s:b, s:s, s:b, s:o, s:o}", "name", file->name, "version",
-                     LCM_VERSION, "simulated", simulation->bench != NULL, "time",
-                     simulation_time_name(simulation), "reads_labels", file->labels != NULL,
-                     "injections", simulation->bench ? simulation_list_injections() : json_array(),
-                     "slots", slots);
+    for (enum destination each = 0; each < DESTINATION_COUNT; each++) {
+        if (station_destinations(station) & GOES_TO(each))
+            json_array_append_new(destinations, json_string(destination_names[each]));
+    }
+    return json_pack(
+        "{s:s, s:s, s:b, s:s, s:b, s:o, s:o, s:o}", "name", file->name, "version", LCM_VERSION,
+        "simulated", simulation->bench != NULL, "time", simulation_time_name(simulation),
+        "reads_labels", file->labels != NULL, "destinations", destinations, "injections",
+        simulation->bench ? simulation_list_injections() : json_array(), "slots", slots);
 }
 
 json_t *station_panels(struct station *station)

@@ -33,6 +33,7 @@ void station_close(struct station *station);
 
 /* Whether the order is sound and some slot could carry it out, now or later. Starts nothing. */
 bool station_check(struct station *station, const struct order *order, struct error *error);
+/* Waits for the plant if the plan requires another. */
 enum start_result station_start(struct station *station, const struct order *order, int64_t *id,
                                 struct error *error);
 bool station_abort(struct station *station, int64_t id, const char *reason);
@@ -58,3 +59,6 @@ void station_unlock_store(struct station *station);
 json_t *station_describe(struct station *station);
 json_t *station_panels(struct station *station);
 uint64_t station_revision(struct station *station);
+unsigned station_destinations(const struct station *station);
+bool station_reaches(struct station *station, enum destination destination, struct error *cause);
+json_t *station_plant_history(struct station *station, const char *serial, struct error *error);

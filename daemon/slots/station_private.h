@@ -6,6 +6,7 @@
 struct station {
     const struct setup *setup;
     const char *const *injections;
+    char *database_path;
     struct slot_commons commons;
     struct slot *slots[STATION_MAX_SLOTS];
     size_t slot_count;

@@ -99,13 +99,35 @@ static bool is_fixed(const char *key)
 
 static void merge_map(struct buffer *out, const struct node *shipped, struct node *own, int depth);
 
+/* What a plan requires can only keep units from it, so a line may add that to a shipped one. */
+static void merge_plan(struct buffer *out, const struct node *shipped, struct node *own)
+{
+    const struct node *required = child_of(own, "requires");
+
+    if (own && (!required || own->count != 1))
+        node_fail(own, "a shipped plan cannot be changed, beyond adding 'requires'; give yours "
+                       "another name");
+    if (!required) {
+        write_node(out, shipped, 1);
+        return;
+    }
+    write_key(out, shipped->key, 1);
+    buffer_add_text(out, "\n");
+    write_node(out, required, 2);
+    if (shipped->kind == NODE_LIST)
+        buffer_add_text(out, "    steps:\n");
+    for (const struct node *child = shipped->first; child; child = child->next)
+        write_node(out, child, shipped->kind == NODE_LIST ? 3 : 2);
+}
+
 static void merge_plans(struct buffer *out, const struct node *shipped, struct node *own)
 {
-    write_node(out, shipped, 0);
+    buffer_add_text(out, "plans:\n");
+    for (const struct node *plan = shipped->first; plan; plan = plan->next)
+        merge_plan(out, plan, node_get(own, plan->key));
     node_foreach (plan, node_as(own, NODE_MAP)) {
-        if (child_of(shipped, plan->key))
-            node_fail(plan, "a shipped plan cannot be changed; give yours another name");
-        write_node(out, plan, 1);
+        if (!child_of(shipped, plan->key))
+            write_node(out, plan, 1);
     }
 }
 

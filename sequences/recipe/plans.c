@@ -97,6 +97,43 @@ static void read_plan(const struct recipe *recipe, struct plan *plan, struct nod
         node_fail(node, "no step of this plan tests the panel, so it could pass an empty slot");
 }
 
+static bool leads_back_to(const struct plan *plan, const struct plan *start)
+{
+    for (size_t i = 0; i < plan->required_count; i++) {
+        if (leads_back_to(plan->required[i], start))
+            return true;
+    }
+    return plan == start;
+}
+
+static void add_required(const struct recipe *recipe, struct plan *plan, struct node *name)
+{
+    struct error error;
+    const struct plan *required = recipe_plan(recipe, node_text(name, ""), &error);
+
+    if (!required)
+        node_fail(name, "%s", error.message);
+    else if (leads_back_to(required, plan))
+        node_fail(name, "the plan would have to pass before itself, so no unit could ever run it");
+    else if (plan->required_count == PLAN_MAX_REQUIRED)
+        node_fail(name, "a plan requires at most %d others", PLAN_MAX_REQUIRED);
+    else
+        plan->required[plan->required_count++] = required;
+}
+
+/* One name or a list of them, which may be of plans further down. */
+static void read_required(const struct recipe *recipe, struct plan *plan, struct node *node)
+{
+    struct node *names = node->kind == NODE_MAP ? node_get(node, "requires") : NULL;
+
+    if (names && names->kind != NODE_LIST) {
+        add_required(recipe, plan, names);
+        return;
+    }
+    node_foreach (name, names)
+        add_required(recipe, plan, name);
+}
+
 void plans_read(struct recipe *recipe, struct node *root)
 {
     struct node *node = node_require(root, "plans");
@@ -106,4 +143,8 @@ void plans_read(struct recipe *recipe, struct node *root)
     recipe->plans = memory_new(node ? node->count : 0, sizeof *recipe->plans);
     node_foreach (entry, node_as(node, NODE_MAP))
         read_plan(recipe, &recipe->plans[recipe->plan_count++], entry);
+
+    struct plan *plan = recipe->plans;
+    node_foreach (entry, node_as(node, NODE_MAP))
+        read_required(recipe, plan++, entry);
 }

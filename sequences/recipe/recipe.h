@@ -142,11 +142,16 @@ struct plan_step {
     int retries;
 };
 
+enum { PLAN_MAX_REQUIRED = 4 };
+
 struct plan {
     const char *name;
     struct plan_step *steps; /* begins with the engine's "prepare" and ends with "power-off" */
     size_t step_count;
     bool goes_on; /* after a step that failed */
+    const struct plan
+        *required[PLAN_MAX_REQUIRED]; /* the unit's latest run of each must be a pass */
+    size_t required_count;
 };
 
 struct recipe {

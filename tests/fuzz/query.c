@@ -37,7 +37,7 @@ static void start_server(void)
     struct error error;
 
     database = memory_format("%s/results.db", mkdtemp(folder));
-    if (setup_load(&setup, &options, true, &error) == STATUS_PASS &&
+    if (setup_load(&setup, &options, &error) == STATUS_PASS &&
         prefill_store(&options, 3, database, &stopped, &error) &&
         (service = service_open(&setup, database, NULL, NULL, &error)))
         server = web_server_start(&(struct web_settings){.listen = "127.0.0.1:0",

@@ -3,7 +3,6 @@ import json
 import os
 import socket
 import ssl
-import subprocess
 from contextlib import closing
 from http.client import HTTPResponse, HTTPSConnection
 from urllib.parse import urlsplit
@@ -13,6 +12,7 @@ import pytest
 from support.history import add_token
 from support.http import assert_problem, connect, fetch
 from support.station import PATIENCE, Daemon, lcmstation, until
+from support.tls import make_certificate
 
 UNIT = {"panel": "P320HVN04.0", "serial": "A", "plan": "aging"}
 NOBODY = {"required": True, "name": None, "role": None}
@@ -178,15 +178,6 @@ def test_the_token_command(database):
                              (["revoke", "Li"], "no token"), (["revoke"], "NAME"), ([], "NAME")]:
         done = lcmstation("token", *arguments, "--db", database)
         assert (done.returncode, done.stdout) == (2, "") and cause in done.stderr
-
-
-def make_certificate(folder, name):
-    certificate, key = folder / f"{name}.pem", folder / f"{name}.key"
-    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
-                    "ec_paramgen_curve:prime256v1", "-nodes", "-subj", "/CN=station", "-addext",
-                    "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key],
-                   check=True, capture_output=True, timeout=PATIENCE)
-    return certificate, key
 
 
 def test_tls_and_a_token_from_the_command_line(database, tmp_path):

@@ -7,12 +7,12 @@ from jsonschema import Draft202012Validator, ValidationError
 
 from support.history import add_token
 from support.http import fetch
+from support.openapi import DOCUMENT, validate
 from support.paths import ROOT
 from support.station import Daemon, lcmstation, until
 
 API = "/api/v1"
 ROLES = ["none", "viewer", "operator", "engineer"]
-DOCUMENT = json.loads((ROOT / "web/openapi.json").read_text())
 OPERATIONS = {(method.upper(), path): operation for path, item in DOCUMENT["paths"].items()
               for method, operation in item.items()}
 
@@ -22,20 +22,6 @@ def resolve(node):
         return node
     _, _, kind, name = node["$ref"].split("/")
     return DOCUMENT["components"][kind][name]
-
-
-def closed(node):
-    """Clients must accept new fields, but here one that is not described is a fault."""
-    if isinstance(node, list):
-        return list(map(closed, node))
-    if not isinstance(node, dict):
-        return node
-    return {**({"additionalProperties": False} if "properties" in node else {}),
-            **{key: closed(value) for key, value in node.items()}}
-
-
-def validate(value, schema):
-    Draft202012Validator(closed({**schema, "components": DOCUMENT["components"]})).validate(value)
 
 
 def routes_in_source():
@@ -107,9 +93,10 @@ def test_every_operation_answers_as_described(database):
         call("POST", f"{API}/runs/1/answer", {"prompt": 1, "choice": "pass"}, 409)
         call("POST", f"{API}/runs/1/abort", status=409)
         call("GET", f"{API}/runs/9", status=404)
+        call("GET", f"{API}/plant/history?serial=A", status=404)
         for path in ["/runs?limit=2", "/runs/1", "/runs/3?series=true", "/runs/1/recipe",
-                     "/export", "/panels", "/audit", "/session", "/stats?measurement=none",
-                     "/stats?simulated=true&measurement=vdd.inrush"]:
+                     "/export", "/panels", "/outbox", "/audit", "/session",
+                     "/stats?measurement=none", "/stats?simulated=true&measurement=vdd.inrush"]:
             call("GET", API + path)
         for name in "html", "csv", "json", "junit", "openhtf":
             call("GET", f"{API}/runs/2/report?format={name}")

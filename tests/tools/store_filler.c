@@ -49,6 +49,7 @@ static struct run_record *read_run(const json_t *given)
     record->panel = memory_text(row_text(given, "panel"));
     record->plan = memory_text(row_text(given, "plan"));
     record->lot = memory_text(row_text(given, "lot"));
+    record->station = memory_text(row_text(given, "station"));
     record->slot = memory_text(row_text(given, "slot"));
     record->recipe_text = memory_text(row_text(given, "recipe"));
     record->simulated = json_is_true(json_object_get(given, "simulated"));

@@ -2,16 +2,12 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/clock.h"
 #include "base/memory.h"
 #include "db/stats/stats.h"
+#include "web/report/field.h"
+#include "web/rfc3339.h"
 #include "web/routes/routes.h"
-
-static const char *text_at(const json_t *object, const char *key)
-{
-    const char *text = json_string_value(json_object_get(object, key));
-
-    return text ? text : "";
-}
 
 static void describe(struct buffer *out, const char *name, const char *type, const char *help)
 {
@@ -52,19 +48,20 @@ static void add_station(struct buffer *out, const json_t *station)
 
     describe(out, "info", "gauge", "The station's name and software version.");
     add_sample(out, "info",
-               LABELS("station", text_at(station, "name"), "version", text_at(station, "version"),
-                      "simulated",
+               LABELS("station", field_text(station, "name"), "version",
+                      field_text(station, "version"), "simulated",
                       json_is_true(json_object_get(station, "simulated")) ? "true" : "false"),
                1);
     describe(out, "slot_state", "gauge", "1 for the state that a slot is in.");
     json_array_foreach (slots, index, slot) {
         for (size_t i = 0; i < COUNT_OF(states); i++)
-            add_sample(out, "slot_state", LABELS("slot", text_at(slot, "name"), "state", states[i]),
-                       strcmp(text_at(slot, "state"), states[i]) == 0);
+            add_sample(out, "slot_state",
+                       LABELS("slot", field_text(slot, "name"), "state", states[i]),
+                       strcmp(field_text(slot, "state"), states[i]) == 0);
     }
     describe(out, "slot_powered", "gauge", "1 while a slot's rails may be up.");
     json_array_foreach (slots, index, slot)
-        add_sample(out, "slot_powered", LABELS("slot", text_at(slot, "name")),
+        add_sample(out, "slot_powered", LABELS("slot", field_text(slot, "name")),
                    json_is_true(json_object_get(slot, "powered")));
 }
 
@@ -81,20 +78,76 @@ static void add_counter(struct buffer *out, const char *name, const char *help,
 
         if (count > 0)
             add_sample(out, name,
-                       LABELS("panel", text_at(row, "panel"), "plan", text_at(row, "plan"), "slot",
-                              text_at(row, "slot"), "verdict", text_at(row, "verdict"), "simulated",
+                       LABELS("panel", field_text(row, "panel"), "plan", field_text(row, "plan"),
+                              "slot", field_text(row, "slot"), "verdict",
+                              field_text(row, "verdict"), "simulated",
                               simulated ? "true" : "false"),
                        count);
     }
 }
 
-static void add_store(struct buffer *out, const char *path)
+static double count_waiting(const json_t *destination)
 {
+    return field_number(destination, "waiting");
+}
+
+static double count_refused(const json_t *destination)
+{
+    return field_number(destination, "refused");
+}
+
+static double age_of_oldest(const json_t *destination)
+{
+    int64_t started;
+
+    return rfc3339_parse(field_text(destination, "oldest"), &started)
+               ? (double)(clock_wall_micros() - started) / 1e6
+               : 0;
+}
+
+static double is_reached(const json_t *destination)
+{
+    return json_is_true(json_object_get(destination, "in_use")) &&
+           !*field_text(destination, "problem");
+}
+
+static void add_outbox(struct buffer *out, const json_t *destinations)
+{
+    static const struct {
+        const char *name, *help;
+        double (*read)(const json_t *destination);
+    } gauges[] = {
+        {"outbox_waiting", "Runs that have not reached a destination yet.", count_waiting},
+        {"outbox_refused", "Those of them that it has refused.", count_refused},
+        {"outbox_oldest_seconds", "Time since the oldest of them started.", age_of_oldest},
+        {"outbox_up", "0 while runs cannot get there.", is_reached},
+    };
+    const json_t *destination;
+    size_t index;
+
+    for (size_t i = 0; i < COUNT_OF(gauges); i++) {
+        describe(out, gauges[i].name, "gauge", gauges[i].help);
+        json_array_foreach (destinations, index, destination) {
+            if (json_is_true(json_object_get(destination, "in_use")) ||
+                count_waiting(destination) > 0)
+                add_sample(out, gauges[i].name,
+                           LABELS("destination", field_text(destination, "name")),
+                           gauges[i].read(destination));
+        }
+    }
+}
+
+static void add_store(struct buffer *out, const struct site *site)
+{
+    const char *path = site->database_path;
     struct error error;
     struct stat file;
     struct store *store = store_open(path, STORE_READ, &error);
     json_t *totals = json_array();
-    bool readable = store && store_totals(store, totals, &error) && stat(path, &file) == 0;
+    json_t *destinations = json_array();
+    bool readable = store && store_totals(store, totals, &error) &&
+                    site_describe_outbox(site, store, destinations, &error) &&
+                    stat(path, &file) == 0;
 
     add_gauge(out, "store_up", "1 while the store can be read.", readable);
     if (readable) {
@@ -102,7 +155,9 @@ static void add_store(struct buffer *out, const char *path)
         add_counter(out, "runs_total", "Runs that have ended, retests included.", totals, "runs");
         add_counter(out, "units_total", "Units, by the verdict of their first pass or fail.",
                     totals, "units");
+        add_outbox(out, destinations);
     }
+    json_decref(destinations);
     json_decref(totals);
     store_close(store);
 }
@@ -114,7 +169,7 @@ void route_metrics(struct request *request)
     struct buffer out = {0};
 
     add_station(&out, station);
-    add_store(&out, site->database_path);
+    add_store(&out, site);
     add_gauge(&out, "http_connections", "Open connections.",
               (double)connections_count(&site->connections));
     add_gauge(&out, "http_event_streams", "Open event streams.", site->stream_count);

@@ -38,6 +38,8 @@ static const struct route {
     {"POST", API_ROOT "/panels/reload", route_reload, ROLE_ENGINEER, "recipes.reload", ""},
     {"POST", API_ROOT "/slots/{name}/restore", route_restore_slot, ROLE_OPERATOR, "slot.restore",
      ""},
+    {"GET", API_ROOT "/outbox", route_outbox, ROLE_VIEWER, NULL, ""},
+    {"GET", API_ROOT "/plant/history", route_plant_history, ROLE_VIEWER, NULL, "serial"},
     {"GET", API_ROOT "/events", route_events, ROLE_VIEWER, NULL, ""},
     {"GET", API_ROOT "/audit", route_audit, ROLE_ENGINEER, NULL, "limit cursor"},
     {"GET", API_ROOT "/session", route_get_session, ROLE_NONE, NULL, ""},

@@ -38,6 +38,9 @@ void route_events(struct request *request);
 void route_metrics(struct request *request);
 void route_openapi(struct request *request);
 
+void route_outbox(struct request *request);
+void route_plant_history(struct request *request);
+
 void route_dashboard(struct request *request);
 void route_dashboard_file(struct request *request);
 
@@ -52,3 +55,6 @@ void request_audit(struct request *request, const char *action, const char *path
 /* The run that `request->id` names, owned by the caller. For NULL, it has replied with the cause.
  */
 json_t *request_find_run(struct request *request, bool with_series);
+/* As outbox_describe, with "in_use" and "problem". */
+bool site_describe_outbox(const struct site *site, struct store *store, json_t *destinations,
+                          struct error *error);

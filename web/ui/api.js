@@ -18,9 +18,14 @@ import { t } from "./strings.js";
  * @typedef {Run & {elapsed: number, steps: Step[], step: number | null, progress: number | null,
  *   activity: string | null, readings: Reading[], remaining: number, current: number | null,
  *   prompt: Prompt | null}} LiveRun
- * @typedef {Run & {simulated: boolean, started_at: string, duration: number | null,
+ * @typedef {Run & {uuid: string, simulated: boolean, started_at: string, duration: number | null,
  *   station: string | null, slot: string | null, lot: string | null,
  *   operator: string | null}} StoredRun
+ * @typedef {Omit<StoredRun, "id"> & {verdict: Verdict}} PlantRun
+ * @typedef {"database" | "webhook"} Destination
+ * @typedef {{name: Destination, in_use: boolean, waiting: number, refused: number,
+ *   oldest: string | null, problem: string | null,
+ *   refusals: {run: number, serial: string, reason: string}[]}} Backlog
  * @typedef {{name: string, reason: string}} Remark
  * @typedef {StoredRun & {steps: StoredStep[], warnings: string[], not_measured: Remark[],
  *   assumptions: Remark[], simulation: {injections: string[]} | null}} RunRecord
@@ -28,7 +33,8 @@ import { t } from "./strings.js";
  *   powered: boolean, run: LiveRun | null}} Slot
  * @typedef {{name: string, value: string | null, verdict: Verdict, description: string}} Injection
  * @typedef {{name: string, simulated: boolean, time: "real" | "virtual" | "time-lapse",
- *   reads_labels: boolean, injections: Injection[], slots: Slot[]}} Station
+ *   reads_labels: boolean, destinations: Destination[], injections: Injection[],
+ *   slots: Slot[]}} Station
  * @typedef {{name: string, steps: string[], duration: number | null}} Plan
  * @typedef {{model: string, description: string | null, plans: Plan[]}} Panel
  * @typedef {{required: boolean, name: string | null, role: string | null}} Session
@@ -100,6 +106,12 @@ export const getPanels = () => get("/panels");
  * @returns {Promise<{runs: StoredRun[], next: string | null}>}
  */
 export const listRuns = (filter) => get("/runs", filter);
+
+/** @returns {Promise<{destinations: Backlog[]}>} */
+export const getOutbox = () => get("/outbox");
+
+/** @param {string} serial @returns {Promise<{runs: PlantRun[]}>} */
+export const getPlantHistory = (serial) => get("/plant/history", { serial });
 
 /** @param {number} id @returns {Promise<RunRecord>} */
 export const getRun = (id) => get(`/runs/${id}`);

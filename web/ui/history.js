@@ -3,6 +3,7 @@ import { listRuns, messageOf } from "./api.js";
 import { badge, element, find, link, part, setOptions, setText, table } from "./dom.js";
 import { Filters, oneAtATime } from "./filters.js";
 import { clock, moment } from "./format.js";
+import { otherStations } from "./plant.js";
 import { t } from "./strings.js";
 
 /** @import {Panel, StoredRun} from "./api.js" */
@@ -71,6 +72,8 @@ const load = oneAtATime(async () => {
 });
 
 function reload() {
+  const { serial } = filters.values();
+  part("#elsewhere").replaceChildren(serial ? otherStations(serial) : "");
   browsing = false;
   load();
 }

@@ -2,6 +2,7 @@
 import { getPanels, messageOf, watchStation } from "./api.js";
 import { applyLabels, find, part, setOptions, setText } from "./dom.js";
 import { offerHistoryFilters, refreshHistory, showHistory } from "./history.js";
+import { followPlant } from "./plant.js";
 import { offerQualityFilters, showQuality } from "./quality.js";
 import { refreshRun, showRun } from "./run.js";
 import { listenForScans } from "./scanner.js";
@@ -61,6 +62,7 @@ async function onConnect(station) {
   setText(part("#bench-note"), t(`time.${station.time}`));
   part("#bench").hidden = !station.simulated;
   setUpSlots(station);
+  followPlant(station);
   runsSeen = undefined;
 
   try {
@@ -71,7 +73,7 @@ async function onConnect(station) {
   offerChoices(station, panels);
   offerHistoryFilters(panels);
   offerQualityFilters(station, panels);
-  if (view === "history" || view === "quality") route();
+  if (view !== "operate") route();
 }
 
 /** @param {Station} station */
@@ -89,6 +91,7 @@ function onStation(station) {
 function onUnknown(link) {
   showLink(link);
   showSlotsUnknown();
+  followPlant(null);
   // An event stream does not say why it was refused.
   if (link === "lost") checkSession();
 }

@@ -4,6 +4,7 @@ import { badge, card, element, facts, link, part, table } from "./dom.js";
 import { oneAtATime } from "./filters.js";
 import { clock, moment, quantity } from "./format.js";
 import { runTable } from "./history.js";
+import { otherStations } from "./plant.js";
 import { isKey, t } from "./strings.js";
 import { findingItems } from "./tile.js";
 
@@ -14,6 +15,8 @@ const RESUMABLE = ["aging.duration", "onoff.cycles"];
 
 let wanted = 0;
 let ended = false;
+/** @type {Element | string} Asked for once, since a live run's page is drawn at every step. */
+let elsewhere = "";
 
 /** For a run that was cut off in a long step. @param {RunRecord} run */
 function resumeOffer({ id, serial, panel, plan, slot, lot, verdict, steps }) {
@@ -185,6 +188,7 @@ function page(run, report, unitRuns) {
     run.simulated ? mark : "",
     summary(run),
     unitRuns.length > 1 ? card(t("unitRuns"), "unit-runs", others) : "",
+    elsewhere,
     remarks(t("warnings"), run.warnings),
     plots(report),
     measurements(run),
@@ -203,6 +207,7 @@ const load = oneAtATime(async () => {
       getReport(id),
       listRuns({ serial: run.serial, limit: "1000" }),
     ]);
+    if (id === wanted) elsewhere ||= otherStations(run.serial);
     parts = page(run, report, unit.runs);
     if (id === wanted) ended = run.verdict !== null;
   } catch (error) {
@@ -213,7 +218,7 @@ const load = oneAtATime(async () => {
 
 /** @param {number} id */
 export function showRun(id) {
-  [wanted, ended] = [id, false];
+  [wanted, ended, elsewhere] = [id, false, ""];
   part("#run").replaceChildren();
   load();
 }

@@ -16,6 +16,15 @@ export default {
   "time.time-lapse": "No real panel is tested. Time lapse: long waits run faster than real time.",
   simulated: "Simulated",
 
+  "destination.database": "Plant",
+  "destination.webhook": "MES",
+  allSent: "all sent",
+  unsent: "{count} unsent",
+  unsentSince: "Runs waiting to be sent: {count}. The oldest started at {when}.",
+  refused: "was refused: {reason}",
+  otherStations: "Runs on other stations",
+  askingPlant: "Asking the plant…",
+
   signIn: "Sign in",
   signInHelp: "This station needs a token. Ask the engineer who runs it.",
   token: "Token",

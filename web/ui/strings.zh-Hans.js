@@ -17,6 +17,15 @@ export default {
   "time.time-lapse": "未测试任何实体面板。快进模式：长时间的等待会加速进行。",
   simulated: "模拟",
 
+  "destination.database": "工厂数据库",
+  "destination.webhook": "制造执行系统",
+  allSent: "已全部发送",
+  unsent: "{count} 条未发送",
+  unsentSince: "{count} 条记录等待发送，最早一条开始于 {when}。",
+  refused: "被拒绝：{reason}",
+  otherStations: "其他测试站的测试",
+  askingPlant: "正在查询工厂数据库…",
+
   signIn: "登录",
   signInHelp: "此测试站需要访问令牌，请联系负责的工程师。",
   token: "令牌",

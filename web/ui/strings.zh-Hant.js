@@ -17,6 +17,15 @@ export default {
   "time.time-lapse": "未測試任何實體面板。縮時模式：長時間的等待會加速進行。",
   simulated: "模擬",
 
+  "destination.database": "工廠資料庫",
+  "destination.webhook": "製造執行系統",
+  allSent: "已全部傳送",
+  unsent: "{count} 筆未傳送",
+  unsentSince: "{count} 筆紀錄等待傳送，最早一筆開始於 {when}。",
+  refused: "遭拒絕：{reason}",
+  otherStations: "其他測試站的測試",
+  askingPlant: "正在查詢工廠資料庫…",
+
   signIn: "登入",
   signInHelp: "此測試站需要存取權杖，請洽負責的工程師。",
   token: "權杖",

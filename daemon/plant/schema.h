@@ -1,0 +1,17 @@
+/* The plant database's schema, which is made of daemon/plant/migrations. */
+#pragma once
+
+#include "daemon/plant/plant_file.h"
+
+struct schema_versions {
+    int before, after;
+};
+
+/* Applies what is missing, all or nothing. A newer schema is refused untouched. */
+bool schema_migrate(const struct database_settings *settings, struct schema_versions *versions,
+                    struct error *error);
+
+/* Whether this user could add runs. `*clock_offset` is how far this machine is behind, in seconds.
+ */
+bool schema_probe(const struct database_settings *settings, double *clock_offset,
+                  struct error *error);

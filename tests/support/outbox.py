@@ -1,0 +1,23 @@
+"""A station's outbox, seen from outside."""
+import json
+
+from support.history import write_history
+from support.station import lcmstation
+
+
+def backlog(database, destination="database"):
+    done = lcmstation("plant", "status", "--json", "--db", database)
+    assert done.returncode == 0, done.stderr
+    return {one["name"]: one for one in json.loads(done.stdout)["destinations"]}[destination]
+
+
+def send(database, plant_file, *arguments, **options):
+    return lcmstation("plant", "send", "--db", database, "--plant", plant_file, *arguments,
+                      **options)
+
+
+def send_history(database, plant_file, runs, **options):
+    """Made-up runs, which unlike the virtual bench's count as real."""
+    write_history(database, runs)
+    done = send(database, plant_file, "--from", "1970-01-01", **options)
+    assert done.returncode == 0, done.stderr
