@@ -28,6 +28,17 @@ foreach(source IN LISTS tools)
   target_link_libraries(${name} test_support)
 endforeach()
 
+# bench/NAME.c becomes the program bench_NAME, which a benchmark there drives.
+file(GLOB probes CONFIGURE_DEPENDS bench/*.c)
+add_custom_target(benchmarks)
+add_dependencies(benchmarks lcmstation)
+foreach(source IN LISTS probes)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(bench_${name} ${source})
+  target_link_libraries(bench_${name} test_support)
+  add_dependencies(benchmarks bench_${name})
+endforeach()
+
 add_library(host_faults MODULE shims/host_faults.c)
 target_link_libraries(host_faults ${CMAKE_DL_LIBS})
 # It is called before a sanitizer has started.
