@@ -1,1 +1,1 @@
-add_layer(base PACKAGES yaml-0.1 LINKS Threads::Threads m)
+add_layer(base PACKAGES jansson yaml-0.1 LINKS Threads::Threads m)

@@ -265,6 +265,8 @@ size_t text_space_length(const char *text)
     static const char *const spaces[] = {" ",      "\t",     "\n",     "\r",
                                          "\u00A0", "\u2009", "\u202F", "\u3000"};
 
+    if (*text > ' ' && *text <= '~')
+        return 0;
     for (size_t i = 0; i < COUNT_OF(spaces); i++) {
         size_t length = strlen(spaces[i]);
         if (strncmp(text, spaces[i], length) == 0)

@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "daemon/terminal.h"
 #include "db/json_text.h"
-#include "web/report/field.h"
 
 enum { TIMEOUT_SECONDS = 30 };
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/random.h"
@@ -74,7 +75,7 @@ static bool run_units(struct service *service, const struct catalog *catalog, lo
     for (bool ended = !started; !ended;) {
         json_t *batch = port.describe_batch(port.context, id, 0, 0);
 
-        ended = strcmp(json_string_value(json_object_get(batch, "state")), "ended") == 0;
+        ended = field_is(batch, "state", "ended");
         json_decref(batch);
         if (!ended && (*stop = signals_wait(50 * MILLISECOND))) {
             service_stop_all(service, *stop);

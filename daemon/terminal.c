@@ -9,9 +9,10 @@
 #include <unistd.h>
 
 #include "base/buffer.h"
+#include "base/field.h"
+#include "base/text.h"
 #include "db/json_text.h"
 #include "sequences/recipe/figure.h"
-#include "web/report/field.h"
 
 enum { BAR_WIDTH = 20 };
 
@@ -109,8 +110,8 @@ void terminal_print_run(const json_t *run)
            field_text(run, "plan"), field_number(run, "id"));
     if (!isnan(field_number(run, "duration")))
         printf(", %s", QUANTITY(field_number(run, "duration"), "s"));
-    printf("%s\n%s%s", json_is_true(json_object_get(run, "simulated")) ? " (simulated)" : "",
-           reason, *reason ? "\n" : "");
+    printf("%s\n%s%s", field_flag(run, "simulated") ? " (simulated)" : "", reason,
+           *reason ? "\n" : "");
 }
 
 void terminal_print_json(const json_t *value)
@@ -127,4 +128,9 @@ bool terminal_print_if_json(const struct options *options, json_t *result)
         terminal_print_json(result);
     json_decref(result);
     return options->given[OPTION_JSON] != NULL;
+}
+
+const char *terminal_safe_text(const json_t *object, const char *key)
+{
+    return text_is_printable(field_text(object, key)) ? field_text(object, key) : "(see --json)";
 }

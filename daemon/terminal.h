@@ -24,3 +24,5 @@ void terminal_print_run(const json_t *run);
 void terminal_print_json(const json_t *value);
 /* Takes `result`, and prints it under --json. False if the caller is to say it in words instead. */
 bool terminal_print_if_json(const struct options *options, json_t *result);
+/* A field that another machine wrote, and that must not be able to drive the terminal. */
+const char *terminal_safe_text(const json_t *object, const char *key);

@@ -35,12 +35,12 @@ bool store_list_audit(struct store *store, int64_t before_id, size_t limit, json
                  entries, error))
         return false;
     if (json_array_remove(entries, limit) == 0)
-        *next = row_integer(json_array_get(entries, limit - 1), "id");
+        *next = field_integer(json_array_get(entries, limit - 1), "id");
     json_array_foreach (entries, index, entry) {
         row_convert_time(entry, "at");
         row_convert_flag(entry, "refused");
-        if (json_object_set_new(entry, "detail", json_loads(row_text(entry, "detail"), 0, NULL)) !=
-            0)
+        if (json_object_set_new(entry, "detail",
+                                json_loads(field_optional_text(entry, "detail"), 0, NULL)) != 0)
             return error_set(error, "%s: damaged data in the audit trail", store->path);
     }
     return true;

@@ -28,7 +28,7 @@ static bool check_pages(struct store *store, struct store *copy, struct error *e
 {
     json_t *row;
     bool ok = sql_first(copy, "PRAGMA quick_check(1)", NULL, &row, error) &&
-              strcmp(row_text(row, "quick_check"), "ok") == 0;
+              field_is(row, "quick_check", "ok");
 
     json_decref(row);
     return ok || error_set(error, "%s is damaged, so no copy was kept; see `lcmstation db check`",

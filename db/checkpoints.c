@@ -8,20 +8,20 @@
 
 static bool judge(const json_t *row, struct resume_search *search)
 {
-    long long run = row_integer(row, "run");
+    long long run = field_integer(row, "run");
 
     if (!row)
         return error_set(&search->why_not, "no aborted run of this unit and plan has a checkpoint");
-    if (row_integer(row, "judged"))
+    if (field_integer(row, "judged"))
         return error_set(&search->why_not,
                          "the unit has failed, or finished this plan, since run %lld began", run);
-    if (!row_integer(row, "same_recipe"))
+    if (!field_integer(row, "same_recipe"))
         return error_set(&search->why_not, "the recipe has changed since run %lld", run);
     search->resumption = (struct resumption){
         .run = run,
-        .step = (size_t)row_integer(row, "step"),
+        .step = (size_t)field_integer(row, "step"),
         .done = json_number_value(json_object_get(row, "done")),
-        .gap = fmax(0, (double)(clock_wall_micros() - row_integer(row, "at")) / 1e6),
+        .gap = fmax(0, (double)(clock_wall_micros() - field_integer(row, "at")) / 1e6),
     };
     return true;
 }

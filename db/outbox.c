@@ -62,7 +62,7 @@ bool outbox_next(struct store *store, struct outbox_cursor *cursor, int64_t *ids
                       rows, error);
 
     for (*count = 0; ok && *count < json_array_size(rows); ++*count)
-        cursor->after = ids[*count] = row_integer(json_array_get(rows, *count), "run");
+        cursor->after = ids[*count] = field_integer(json_array_get(rows, *count), "run");
     json_decref(rows);
     return ok;
 }
@@ -130,7 +130,7 @@ static bool describe(struct store *store, enum destination destination, json_t *
         return false;
 
     json_t *refusals = json_array();
-    if (row_integer(row, "waiting") > 0)
+    if (field_integer(row, "waiting") > 0)
         row_convert_time(row, "oldest");
     json_object_set_new(row, "refusals", refusals);
     json_array_append_new(destinations, row);

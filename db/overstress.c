@@ -16,7 +16,7 @@ bool store_find_overstress(struct store *store, const struct run_record *record,
                               sql_integer(record->simulated)),
                    &row, error))
         return false;
-    *run = row_integer(row, "id");
+    *run = field_integer(row, "id");
     json_decref(row);
     return true;
 }

@@ -48,7 +48,7 @@ static bool measure(struct store *store, int64_t *bytes, struct error *error)
                         " FROM pragma_page_count, pragma_freelist_count, pragma_page_size",
                         NULL, &row, error);
 
-    *bytes = row_integer(row, "bytes");
+    *bytes = field_integer(row, "bytes");
     json_decref(row);
     return ok;
 }
@@ -75,7 +75,7 @@ static bool remove_some(struct store *store, struct pass *pass, const json_t *ru
         pass->fits = bytes <= pass->max_bytes;
         if (!ok || pass->fits)
             break;
-        pass->last_id = row_integer(json_array_get(runs, i), "id");
+        pass->last_id = field_integer(json_array_get(runs, i), "id");
         ok = pass->target->remove(store, pass->last_id, error);
     }
     if (!sql_end(store, ok && sql_script(store, "PRAGMA incremental_vacuum", error), error))
@@ -121,8 +121,8 @@ static bool remove_unused_texts(struct store *store, struct error *error)
               sql_run(store,
                       "DELETE FROM texts WHERE id IN (SELECT value FROM json_each(?1))"
                       " AND id NOT IN " TEXTS_IN_USE,
-                      SQL_VALUES(sql_text(row_text(row, "unused")),
-                                 sql_integer(row_integer(row, "recent"))),
+                      SQL_VALUES(sql_text(field_optional_text(row, "unused")),
+                                 sql_integer(field_integer(row, "recent"))),
                       NULL, error);
     json_decref(row);
     return sql_script(store, "PRAGMA foreign_keys = ON", ok ? error : &ignored) && ok;

@@ -14,12 +14,12 @@ static bool parse_lists(struct store *store, json_t *run, struct error *error)
                  {"route", "[]"}};
 
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
-        const char *text = row_text(run, lists[i].key);
+        const char *text = field_optional_text(run, lists[i].key);
         json_t *value = json_loads(text ? text : lists[i].absent, JSON_DECODE_ANY, NULL);
 
         if (json_object_set_new(run, lists[i].key, value) != 0)
             return error_set(error, "%s: damaged data in the %s of run %lld", store->path,
-                             lists[i].key, (long long)row_integer(run, "id"));
+                             lists[i].key, (long long)field_integer(run, "id"));
     }
     return true;
 }
@@ -37,7 +37,7 @@ static bool read_step(struct store *store, int64_t id, json_t *step, bool with_s
                       struct error *error)
 {
     const struct sql_value *key =
-        SQL_VALUES(sql_integer(id), sql_integer(row_integer(step, "position")));
+        SQL_VALUES(sql_integer(id), sql_integer(field_integer(step, "position")));
 
     json_object_del(step, "position");
     return read_part(store,
@@ -97,7 +97,7 @@ bool store_get_recipe(struct store *store, int64_t id, char **text, struct error
         sql_first(store, "SELECT body FROM runs JOIN texts ON texts.id = recipe WHERE runs.id = ?",
                   SQL_VALUES(sql_integer(id)), &row, error);
 
-    *text = memory_text(row_text(row, "body"));
+    *text = memory_text(field_optional_text(row, "body"));
     json_decref(row);
     return ok;
 }
@@ -112,7 +112,7 @@ bool store_find_later_run(struct store *store, int64_t id, int64_t *later, struc
                   " WHERE this.id = ?1 AND other.id > ?1 AND other.verdict IS NOT NULL LIMIT 1",
                   SQL_VALUES(sql_integer(id)), &row, error);
 
-    *later = row_integer(row, "id");
+    *later = field_integer(row, "id");
     json_decref(row);
     return ok;
 }
@@ -136,7 +136,7 @@ bool store_list_runs(struct store *store, const struct run_filter *filter, size_
     }
 
     if (json_array_remove(rows, limit) == 0)
-        *next = row_integer(json_array_get(rows, limit - 1), "id");
+        *next = field_integer(json_array_get(rows, limit - 1), "id");
     for (size_t i = 0; i < json_array_size(rows); i++)
         summary_convert(json_array_get(rows, i));
     *runs = rows;

@@ -11,8 +11,8 @@ bool store_find_request_key(struct store *store, const struct request_key *key, 
         SQL_VALUES(sql_text(key->body.text), sql_text(key->actor), sql_text(key->key)), &row,
         error);
 
-    *run = row_integer(row, "run");
-    *same_body = row_integer(row, "same");
+    *run = field_integer(row, "run");
+    *same_body = field_integer(row, "same");
     json_decref(row);
     return ok;
 }

@@ -202,31 +202,14 @@ bool sql_end(struct store *store, bool ok, struct error *error)
     return false;
 }
 
-int64_t row_integer(const json_t *row, const char *column)
-{
-    return json_integer_value(json_object_get(row, column));
-}
-
-double row_real(const json_t *row, const char *column)
-{
-    const json_t *value = json_object_get(row, column);
-
-    return json_is_number(value) ? json_number_value(value) : NAN;
-}
-
 void row_convert_time(json_t *row, const char *column)
 {
-    struct timestamp time = clock_format_wall(row_integer(row, column));
+    struct timestamp time = clock_format_wall(field_integer(row, column));
 
     json_object_set_new(row, column, json_string(time.text));
 }
 
 void row_convert_flag(json_t *row, const char *column)
 {
-    json_object_set_new(row, column, json_boolean(row_integer(row, column)));
-}
-
-const char *row_text(const json_t *row, const char *column)
-{
-    return json_string_value(json_object_get(row, column));
+    json_object_set_new(row, column, json_boolean(field_integer(row, column)));
 }

@@ -7,6 +7,7 @@
 
 #include "base/buffer.h"
 #include "base/error.h"
+#include "base/field.h"
 
 enum { BUSY_TIMEOUT_MS = 10000 };
 
@@ -58,11 +59,6 @@ bool sql_end(struct store *store, bool ok, struct error *error);
 /* Explains the connection's latest failure. Returns false. */
 bool sql_fail(struct store *store, struct error *error);
 
-int64_t row_integer(const json_t *row, const char *column);
-/* NaN for NULL. */
-double row_real(const json_t *row, const char *column);
 /* Turns a column of microseconds since 1970 into RFC 3339, and one of 0 or 1 into a boolean. */
 void row_convert_time(json_t *row, const char *column);
 void row_convert_flag(json_t *row, const char *column);
-/* NULL for NULL. Owned by the row. */
-const char *row_text(const json_t *row, const char *column);

@@ -43,9 +43,9 @@ static bool read_version(struct store *store, int64_t *version, struct error *er
                    NULL, &row, error))
         return false;
 
-    int64_t application = row_integer(row, "application_id");
-    *version = row_integer(row, "user_version");
-    bool empty = application == 0 && *version == 0 && row_integer(row, "objects") == 0;
+    int64_t application = field_integer(row, "application_id");
+    *version = field_integer(row, "user_version");
+    bool empty = application == 0 && *version == 0 && field_integer(row, "objects") == 0;
     json_decref(row);
 
     if (!empty && (application != APPLICATION_ID || *version < 1))
@@ -71,7 +71,7 @@ static bool use_write_ahead_log(struct store *store, struct error *error)
         sqlite3_sleep(RETRY_MS);
     }
 
-    const char *mode = row_text(row, "journal_mode");
+    const char *mode = field_optional_text(row, "journal_mode");
     bool ok = mode && strcmp(mode, "wal") == 0;
     json_decref(row);
     return ok ||

@@ -54,7 +54,7 @@ static bool revise_first_attempt(struct store *store, int64_t id, struct error *
                    SQL_VALUES(sql_integer(id)), &row, error))
         return false;
 
-    int64_t first = row_integer(row, "id");
+    int64_t first = field_integer(row, "id");
     json_decref(row);
     return !first ||
            (add(store, first, -1, 0, error) &&
@@ -102,7 +102,7 @@ bool tally_count_wrong(struct store *store, int64_t *count, struct error *error)
                         " HAVING sum(runs) OR sum(units) OR sum(final_passes))",
                         NULL, &row, error);
 
-    *count = row_integer(row, "wrong");
+    *count = field_integer(row, "wrong");
     json_decref(row);
     return ok;
 }

@@ -17,7 +17,7 @@ bool store_begin_walk(struct store *store, const struct run_filter *filter, stru
     bool ok = selection_run(&query, store, rows, error);
     const json_t *row = json_array_get(rows, 0);
 
-    *walk = (struct walk){filter, row_integer(row, "first"), row_integer(row, "last")};
+    *walk = (struct walk){filter, field_integer(row, "first"), field_integer(row, "last")};
     json_decref(rows);
     return ok;
 }
@@ -38,7 +38,7 @@ bool store_walk(struct store *store, struct walk *walk, json_t *runs, struct err
         return false;
     json_array_foreach (runs, index, run) {
         summary_convert(run);
-        walk->next_id = row_integer(run, "id") + 1;
+        walk->next_id = field_integer(run, "id") + 1;
     }
     return true;
 }

@@ -31,7 +31,7 @@ static bool keep_text(struct store *store, const char *text, int64_t *id, struct
     if (!row && !sql_first(store, "INSERT INTO texts (sha256, body) VALUES (?, ?) RETURNING id",
                            SQL_VALUES(sql_text(digest.text), sql_text(text)), &row, error))
         return false;
-    *id = row_integer(row, "id");
+    *id = field_integer(row, "id");
     json_decref(row);
     return true;
 }
@@ -226,19 +226,19 @@ bool store_close_interrupted(struct store *store, size_t *closed, struct error *
     for (size_t i = 0; ok && i < json_array_size(open_runs); i++) {
         const json_t *run = json_array_get(open_runs, i);
 
-        if (owner_is_alive(row_text(run, "owner")))
+        if (owner_is_alive(field_optional_text(run, "owner")))
             continue;
         ok = sql_run(store,
                      "UPDATE steps SET verdict = 'aborted', reason = 'interrupted'"
                      " WHERE run = ? AND verdict IS NULL",
-                     SQL_VALUES(sql_integer(row_integer(run, "id"))), NULL, error) &&
+                     SQL_VALUES(sql_integer(field_integer(run, "id"))), NULL, error) &&
              sql_run(store,
                      "UPDATE runs SET verdict = 'aborted', reason = 'interrupted', owner = NULL,"
                      " duration = (SELECT coalesce(max(start + duration), 0) FROM steps"
                      " WHERE run = ?1) WHERE id = ?1",
-                     SQL_VALUES(sql_integer(row_integer(run, "id"))), NULL, error) &&
-             tally_add_run(store, row_integer(run, "id"), error) &&
-             outbox_add_run(store, row_integer(run, "id"), error);
+                     SQL_VALUES(sql_integer(field_integer(run, "id"))), NULL, error) &&
+             tally_add_run(store, field_integer(run, "id"), error) &&
+             outbox_add_run(store, field_integer(run, "id"), error);
         count++;
     }
     json_decref(open_runs);

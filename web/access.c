@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "base/memory.h"
 #include "base/text.h"
 
@@ -53,7 +54,7 @@ void access_destroy(struct access *access)
 
 static const char *text_at(const json_t *credential, const char *key)
 {
-    const char *text = json_string_value(json_object_get(credential, key));
+    const char *text = field_optional_text(credential, key);
 
     return text ? text : "?";
 }
@@ -76,7 +77,7 @@ void access_identify(struct access *access, struct identity *identity)
     /* How long this takes tells something of a hash at most, and nothing of a secret. */
     json_array_foreach (access->credentials, index, credential) {
         if (strcmp(text_at(credential, "sha256"), identity->secret.text) == 0 &&
-            json_integer_value(json_object_get(credential, "is_session")) == identity->is_session) {
+            field_integer(credential, "is_session") == identity->is_session) {
             identity->role = role_from_name(text_at(credential, "role"));
             text_copy(identity->name, sizeof identity->name, text_at(credential, "name"));
         }

@@ -3,6 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "base/text.h"
 #include "db/stats/spc.h"
 #include "web/rfc3339.h"
@@ -24,7 +25,7 @@ bool parse_count(const char *text, size_t length, int64_t *count)
 
 const char *query_text(const json_t *query, const char *name)
 {
-    const char *text = json_string_value(json_object_get(query, name));
+    const char *text = field_optional_text(query, name);
 
     return text && *text ? text : NULL;
 }

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "db/json_text.h"
 #include "web/query.h"
@@ -126,4 +127,14 @@ void reply_header(struct request *request, const char *name, const char *format,
     vsnprintf(value, sizeof value, format, arguments);
     va_end(arguments);
     MHD_add_response_header(request->response, name, value);
+}
+
+ssize_t reply_copy_out(const struct buffer *bytes, size_t *sent, char *block, size_t room)
+{
+    size_t left = bytes->size - *sent;
+    size_t count = left < room ? left : room;
+
+    memcpy(block, bytes->data + *sent, count);
+    *sent += count;
+    return (ssize_t)count;
 }

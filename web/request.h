@@ -78,3 +78,5 @@ void reply_problem(struct request *request, unsigned status, const char *format,
 /* Adds a header to the reply that has been made. */
 void reply_header(struct request *request, const char *name, const char *format, ...)
     PRINTF_LIKE(3);
+/* For a reply that streams: copies what fits of `bytes` after `*sent`, and counts it as sent. */
+ssize_t reply_copy_out(const struct buffer *bytes, size_t *sent, char *block, size_t room);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "base/memory.h"
 #include "base/quantity.h"
 #include "daemon/commands/command.h"
@@ -160,7 +161,7 @@ static void present(const struct analysis *analysis, struct recording *recording
         channel->samples[i] = (float)(channel->samples[i] * scale);
     analysis->find(&findings, channel, count > 1 ? &recordings[1].waveform : NULL);
 
-    if (json_is_true(json_object_get(findings.json, "edge_found")) && scale == 1 &&
+    if (field_flag(findings.json, "edge_found") && scale == 1 &&
         !(recordings[0].unit && strcmp(recordings[0].unit, "A") == 0))
         add_note(&findings, memory_text("the channel is taken as amperes; --scale converts it"));
 

@@ -4,13 +4,13 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/field.h"
 #include "base/text.h"
 #include "daemon/batch/batch_file.h"
 #include "daemon/commands/command.h"
 #include "daemon/console/asking.h"
 #include "daemon/signals.h"
 #include "daemon/terminal.h"
-#include "web/report/field.h"
 #include "web/report/report.h"
 
 enum { BAR_WIDTH = 30 };
@@ -64,7 +64,7 @@ static void draw_bar(struct follower *follower)
 
 static void print_unit(struct follower *follower, json_t *unit)
 {
-    int64_t run = json_integer_value(json_object_get(unit, "run"));
+    int64_t run = field_integer(unit, "run");
     const char *reason = field_text(unit, "reason");
     enum exit_status status = exit_status_of(field_text(unit, "verdict"));
     struct error error;
@@ -72,8 +72,7 @@ static void print_unit(struct follower *follower, json_t *unit)
     wipe_bar(follower);
     if (!follower->options->given[OPTION_JSON]) {
         printf("%-8s %s%s%s%s\n", field_text(unit, "verdict"), field_text(unit, "serial"),
-               json_is_true(json_object_get(unit, "earlier")) ? " (tested before)" : "",
-               *reason ? ": " : "", reason);
+               field_flag(unit, "earlier") ? " (tested before)" : "", *reason ? ": " : "", reason);
     } else if (!run) {
         log_warning("%s: %s", field_text(unit, "serial"), reason);
     } else {
@@ -104,7 +103,7 @@ static bool serve_prompts(struct follower *follower)
         const json_t *run = json_object_get(slot, "run");
 
         if (asking_is_needed(&follower->asking, run) &&
-            (!asks || json_integer_value(json_object_get(run, "id")) == follower->asking.run))
+            (!asks || field_integer(run, "id") == follower->asking.run))
             asks = run;
     }
     if (asks) {
@@ -151,8 +150,7 @@ static void summarise(struct follower *follower)
 
     fprintf(out, "%zu units: ", json_array_size(follower->units));
     print_counts(out, follower->batch);
-    fprintf(out, "%s\n",
-            json_is_true(json_object_get(follower->batch, "simulated")) ? " (simulated)" : "");
+    fprintf(out, "%s\n", field_flag(follower->batch, "simulated") ? " (simulated)" : "");
 }
 
 static bool write_junit(FILE *file, const struct follower *follower, const char *name,
@@ -160,8 +158,7 @@ static bool write_junit(FILE *file, const struct follower *follower, const char 
 {
     struct buffer out = {0};
 
-    report_batch_junit(name, json_is_true(json_object_get(follower->batch, "simulated")),
-                       follower->units, &out);
+    report_batch_junit(name, field_flag(follower->batch, "simulated"), follower->units, &out);
     bool written = fwrite(out.data, 1, out.size, file) == out.size && fflush(file) == 0;
     free(out.data);
     return written || error_errno(error, errno, "%s", follower->options->given[OPTION_JUNIT]);

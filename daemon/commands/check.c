@@ -2,13 +2,13 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "daemon/commands/command.h"
 #include "daemon/recipe_summary.h"
 #include "daemon/setup.h"
 #include "daemon/terminal.h"
 #include "db/json_text.h"
 #include "sequences/power/planner.h"
-#include "web/report/field.h"
 
 static json_t *events_in_order(const struct schedule *schedule, enum phase phase)
 {

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "base/memory.h"
 #include "base/thread.h"
 #include "daemon/commands/command.h"
@@ -15,7 +16,6 @@
 #include "drivers/monitor/monitor.h"
 #include "drivers/supply/supply.h"
 #include "sequences/fit.h"
-#include "web/report/field.h"
 
 enum state { STATE_OK, STATE_WARNING, STATE_PROBLEM };
 
@@ -235,7 +235,7 @@ static bool check_station(json_t *checks, const struct setup *setup)
     const json_t *check;
     size_t index;
     json_array_foreach (checks, index, check) {
-        if (strcmp(field_text(check, "state"), "problem") == 0)
+        if (field_is(check, "state", "problem"))
             return false;
     }
     return true;

@@ -1,11 +1,11 @@
 /* `run`: one unit, in this process or through a daemon. */
 #include <inttypes.h>
 
+#include "base/field.h"
 #include "daemon/commands/command.h"
 #include "daemon/console/asking.h"
 #include "daemon/signals.h"
 #include "daemon/terminal.h"
-#include "web/report/field.h"
 
 /* The live state of that run in a station's description, or NULL if no slot holds it any more. */
 static const json_t *find_live_run(const json_t *station, int64_t id)
@@ -16,7 +16,7 @@ static const json_t *find_live_run(const json_t *station, int64_t id)
     json_array_foreach (json_object_get(station, "slots"), index, slot) {
         const json_t *run = json_object_get(slot, "run");
 
-        if (json_integer_value(json_object_get(run, "id")) == id)
+        if (field_integer(run, "id") == id)
             return run;
     }
     return NULL;

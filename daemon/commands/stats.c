@@ -2,13 +2,13 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/field.h"
 #include "base/quantity.h"
 #include "daemon/client.h"
 #include "daemon/commands/command.h"
 #include "daemon/commands/stored.h"
 #include "daemon/terminal.h"
 #include "web/query.h"
-#include "web/report/field.h"
 
 enum { BAR_WIDTH = 40, SIGNALS_SHOWN = 10 };
 
@@ -117,11 +117,9 @@ static void print_measurement(const json_t *found)
         return;
     }
     printf("\n%s of %s, from %s%s units\n", field_text(found, "name"), field_text(found, "panel"),
-           json_is_true(json_object_get(found, "truncated")) ? "the newest " : "",
-           COUNT(found, "count"));
+           field_flag(found, "truncated") ? "the newest " : "", COUNT(found, "count"));
     printf("Limits %s to %s%s\n", VALUE(found, "min", unit), VALUE(found, "max", unit),
-           json_is_true(json_object_get(found, "limits_changed")) ? " (the newest; they changed)"
-                                                                  : "");
+           field_flag(found, "limits_changed") ? " (the newest; they changed)" : "");
     printf("Mean %s, standard deviation %s, from %s to %s\n", VALUE(found, "mean", unit),
            VALUE(found, "stdev", unit), VALUE(found, "lowest", unit),
            VALUE(found, "highest", unit));
@@ -135,12 +133,12 @@ static void print_measurement(const json_t *found)
     json_array_foreach (slots, index, slot)
         printf("%-12s %8s %12s %12s%s\n", field_text(slot, "slot"), COUNT(slot, "count"),
                VALUE(slot, "mean", unit), VALUE(slot, "offset", unit),
-               json_is_true(json_object_get(slot, "differs")) ? "   <- differs" : "");
+               field_flag(slot, "differs") ? "   <- differs" : "");
 }
 
 static void print_stats(const json_t *stats)
 {
-    puts(json_is_true(json_object_get(stats, "simulated"))
+    puts(field_flag(stats, "simulated")
              ? "SIMULATED runs alone: these are no production figures.\n"
              : "Production figures. Simulated runs are left out; --sim shows them.\n");
     print_yield(stats);

@@ -2,13 +2,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "daemon/commands/command.h"
 #include "daemon/commands/stored.h"
 #include "daemon/terminal.h"
 #include "db/tokens.h"
-#include "web/report/field.h"
 
 static enum exit_status add(struct store *store, const struct options *options, struct error *error)
 {

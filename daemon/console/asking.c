@@ -5,9 +5,9 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "base/field.h"
 #include "base/text.h"
 #include "daemon/terminal.h"
-#include "web/report/field.h"
 
 bool asking_is_needed(const struct asking *asking, const json_t *run)
 {
@@ -80,8 +80,8 @@ void asking_serve(struct asking *asking, struct desk *desk, const json_t *run,
                   const char *operator_name)
 {
     const json_t *prompt = json_object_get(run, "prompt");
-    int64_t run_id = json_integer_value(json_object_get(run, "id"));
-    int64_t prompt_id = json_integer_value(json_object_get(prompt, "id"));
+    int64_t run_id = field_integer(run, "id");
+    int64_t prompt_id = field_integer(prompt, "id");
     struct error error;
 
     if (run_id != asking->run || prompt_id != asking->prompt) {

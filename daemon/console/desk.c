@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "base/field.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "daemon/batch/batch_file.h"
@@ -75,7 +76,7 @@ static enum exit_status start_there(struct desk *desk, const char *path, json_t 
     enum exit_status status;
     json_t *answer = ask(desk, memory_text(path), body, &status, error);
 
-    *id = json_integer_value(json_object_get(answer, "id"));
+    *id = field_integer(answer, "id");
     json_decref(answer);
     return status;
 }

@@ -3,9 +3,9 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/field.h"
 #include "daemon/plant/history.h"
 #include "db/json_text.h"
-#include "web/report/field.h"
 #include "web/rfc3339.h"
 
 enum { MOST_OWN_RUNS = 1000 };
@@ -45,7 +45,7 @@ static void keep_those_of_the_unit(json_t *runs, const struct run_record *unit)
         const json_t *run = json_array_get(runs, i);
 
         if (strcasecmp(field_text(run, "panel"), unit->panel) != 0 ||
-            json_is_true(json_object_get(run, "simulated")) != unit->simulated)
+            field_flag(run, "simulated") != unit->simulated)
             json_array_remove(runs, i);
     }
 }
@@ -90,7 +90,7 @@ static json_t *list_own_runs(const char *database_path, const struct run_record 
 
 static bool has_passed(const json_t *run)
 {
-    return strcmp(field_text(run, "verdict"), "pass") == 0;
+    return field_is(run, "verdict", "pass");
 }
 
 static enum start_result judge(const json_t *latest, const char *plan, bool asked_plant,

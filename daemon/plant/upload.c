@@ -2,11 +2,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "base/memory.h"
 #include "daemon/plant/carrier.h"
 #include "daemon/plant/postgres.h"
 #include "db/json_text.h"
-#include "web/report/field.h"
 
 /*
  * The classes of SQLSTATE that are about the server or the user, not about a run: connection,
@@ -46,8 +46,7 @@ static char *list_recipes(struct store *store, const json_t *records, struct err
         if (json_object_get(seen, hash))
             continue;
         json_object_set_new(seen, hash, json_true());
-        ok = store_get_recipe(store, json_integer_value(json_object_get(record, "id")), &text,
-                              error);
+        ok = store_get_recipe(store, field_integer(record, "id"), &text, error);
         if (text)
             json_array_append_new(recipes, json_from_text(text));
         free(text);

@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "base/memory.h"
 #include "daemon/plant/carrier.h"
 #include "db/json_text.h"
-#include "web/report/field.h"
 
 enum { POLL_MS = 20 };
 
@@ -123,8 +123,7 @@ static char *write_message(struct store *store, json_t *record, struct error *er
 {
     int64_t later;
 
-    if (!store_find_later_run(store, json_integer_value(json_object_get(record, "id")), &later,
-                              error))
+    if (!store_find_later_run(store, field_integer(record, "id"), &later, error))
         return NULL;
 
     json_t *message =

@@ -1,107 +1,15 @@
-/* From an order to a run in a slot. Nothing is powered until the run is in the store. */
+/* From a job to a run in a slot. Nothing is powered until the run is in the store. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/buffer.h"
-#include "base/log.h"
 #include "base/memory.h"
-#include "base/text.h"
 #include "daemon/plant/route.h"
 #include "daemon/slots/station_private.h"
 #include "db/batches.h"
 #include "db/checkpoints.h"
 #include "db/overstress.h"
 #include "sequences/fit.h"
-#include "web/report/field.h"
-
-enum { LONGEST_NAME = 128 };
-
-/* Scanners add a line end, and people a space. An empty text becomes NULL. */
-static bool take_name(char **name, const char *text, const char *what, struct error *error)
-{
-    *name = text ? text_trim(memory_text(text)) : NULL;
-    if (*name && !**name) {
-        free(*name);
-        *name = NULL;
-    }
-    if (*name && strlen(*name) > LONGEST_NAME)
-        return error_set(error, "the %s is longer than %d bytes", what, LONGEST_NAME);
-    if (*name && !text_is_printable(*name))
-        return error_set(error, "the %s has a control character, or is not UTF-8", what);
-    return true;
-}
-
-static bool name_record(struct run_record *record, const struct start_request *request,
-                        struct error *error)
-{
-    return take_name(&record->serial, request->serial, "serial", error) &&
-           (record->serial || error_set(error, "the serial is empty")) &&
-           take_name(&record->lot, request->lot, "lot", error) &&
-           take_name(&record->operator_name, request->operator_name, "operator", error);
-}
-
-/* `parts` holds the texts that the request then points to. */
-static bool apply_label(const struct station *station, struct start_request *request,
-                        struct label_parts *parts, struct error *error)
-{
-    if (!request->label)
-        return true;
-    if (request->panel || request->serial)
-        return error_set(error, "give either a label, or a panel and a serial");
-    if (!labels_split(station->setup->file->labels, request->label, parts, error))
-        return false;
-    request->serial = parts->serial;
-    request->panel = parts->panel;
-    if (!request->plan && *parts->plan)
-        request->plan = parts->plan;
-    if (!request->lot)
-        request->lot = parts->lot;
-    return true;
-}
-
-static bool prepare_faults(const struct station *station, const char *const *injections,
-                           struct job *job, struct error *error)
-{
-    const struct simulation *simulation = &station->commons.simulation;
-    bool injects = injections && *injections;
-
-    if (!simulation->bench)
-        return !injects || error_set(error, "faults can be injected on the virtual bench only");
-    return simulation_prepare(simulation, job->recipe, job->plan,
-                              injects ? injections : station->injections, &job->unit, job->record,
-                              error);
-}
-
-/* Whether it succeeds or not, the job holds a shelf and perhaps a record. */
-static bool draw_up(struct station *station, const struct order *order, struct job *job,
-                    struct error *error)
-{
-    struct start_request request = order->request;
-    struct label_parts parts;
-
-    *job = (struct job){.shelf = station_shelf(station),
-                        .awaits_loading = order->batch != NULL,
-                        .listener = order->listener};
-    if (!apply_label(station, &request, &parts, error))
-        return false;
-    /* By model alone: a client must not make the daemon read a file. */
-    job->recipe = order->recipe ? order->recipe
-                                : catalog_find(job->shelf->catalog,
-                                               request.panel ? request.panel : "", error);
-    job->plan =
-        job->recipe ? recipe_plan(job->recipe, request.plan ? request.plan : "line", error) : NULL;
-    if (!job->plan)
-        return false;
-    job->record = engine_new_record(job->recipe, job->plan);
-    return name_record(job->record, &request, error) &&
-           prepare_faults(station, request.injections, job, error);
-}
-
-static void discard(struct job *job)
-{
-    run_record_destroy(job->record);
-    shelf_release(job->shelf);
-}
 
 static bool refuse_slot(const struct station *station, const char *name, struct error *error)
 {
@@ -148,10 +56,10 @@ bool station_check(struct station *station, const struct order *order, struct er
 {
     bool candidates[STATION_MAX_SLOTS];
     struct job job;
-    bool sound = draw_up(station, order, &job, error) &&
+    bool sound = job_draw_up(station, order, &job, error) &&
                  list_candidates(station, order, &job, candidates, error);
 
-    discard(&job);
+    job_discard(&job);
     return sound;
 }
 
@@ -267,9 +175,9 @@ enum start_result station_start(struct station *station, const struct order *ord
     struct job job;
     size_t index = 0;
 
-    if (!draw_up(station, order, &job, error) ||
+    if (!job_draw_up(station, order, &job, error) ||
         !list_candidates(station, order, &job, candidates, error)) {
-        discard(&job);
+        job_discard(&job);
         return START_INVALID;
     }
 
@@ -285,46 +193,8 @@ enum start_result station_start(struct station *station, const struct order *ord
         *id = job.record->id;
         slot_start(station->slots[index], &job);
     } else {
-        discard(&job);
+        job_discard(&job);
     }
     pthread_mutex_unlock(&station->start_lock);
     return result;
-}
-
-static void resume_in(struct station *station, const char *slot, const json_t *run)
-{
-    struct order order = {.request = {.panel = field_text(run, "panel"),
-                                      .serial = field_text(run, "serial"),
-                                      .plan = field_text(run, "plan"),
-                                      .slot = slot,
-                                      .lot = field_text(run, "lot"),
-                                      .operator_name = field_text(run, "operator"),
-                                      .resume = true}};
-    struct error error;
-    int64_t id;
-
-    if (station_start(station, &order, &id, &error) == START_ACCEPTED)
-        log_info("slot %s: %s goes on as run %lld", slot, order.request.serial, (long long)id);
-    else
-        log_warning("slot %s: %s cannot go on: %s", slot, order.request.serial, error.message);
-}
-
-void station_resume_interrupted(struct station *station)
-{
-    const struct station_file *file = station->setup->file;
-
-    for (size_t i = 0; i < station->slot_count; i++) {
-        const char *slot = file->fixtures[i]->name;
-        json_t *runs = json_array();
-        struct error error;
-        bool listed = store_list_interrupted_in(station_lock_store(station), file->name, slot,
-                                                station_is_simulated(station), runs, &error);
-
-        station_unlock_store(station);
-        if (!listed)
-            log_warning("slot %s: %s", slot, error.message);
-        if (json_array_size(runs) > 0)
-            resume_in(station, slot, json_array_get(runs, 0));
-        json_decref(runs);
-    }
 }

@@ -1,4 +1,4 @@
-/* Shared by station.c and orders.c. */
+/* Shared by the files that make up the station. */
 #pragma once
 
 #include "daemon/slots/station.h"
@@ -20,3 +20,9 @@ struct station {
 struct shelf *station_shelf(struct station *station);
 /* With `start_lock` held. */
 bool station_store_unsaved_locked(struct station *station, struct error *error);
+
+/* job.c. Whether it succeeds or not, the job holds a shelf and perhaps a record. */
+bool job_draw_up(struct station *station, const struct order *order, struct job *job,
+                 struct error *error);
+/* For a job that no slot has taken. */
+void job_discard(struct job *job);

@@ -23,8 +23,8 @@ static void add_summary(json_t *object, size_t count, struct spc_summary summary
 
 static void add_capability(json_t *result, struct spc_summary summary, double sigma)
 {
-    double min = row_real(result, "min");
-    double max = row_real(result, "max");
+    double min = field_number(result, "min");
+    double max = field_number(result, "max");
     struct spc_capability within = spc_capability(summary.mean, sigma, min, max);
     struct spc_capability overall = spc_capability(summary.mean, summary.stdev, min, max);
 
@@ -133,7 +133,8 @@ static json_t *compare_slots(const json_t *points)
     size_t index;
 
     json_array_foreach (points, index, slot)
-        sorted[index] = (struct slot_value){row_text(slot, "slot"), row_real(slot, "value")};
+        sorted[index] =
+            (struct slot_value){field_optional_text(slot, "slot"), field_number(slot, "value")};
     qsort(sorted, count, sizeof *sorted, by_slot);
     for (size_t first = 0, size; first < count; first += size) {
         for (size = 0; first + size < count && by_slot(&sorted[first], &sorted[first + size]) == 0;
@@ -161,7 +162,7 @@ void stats_add_analysis(json_t *result, const json_t *newest_first, size_t subgr
     double *values = memory_new(count, sizeof *values);
 
     for (size_t i = 0; i < count; i++)
-        values[i] = row_real(json_array_get(newest_first, count - 1 - i), "value");
+        values[i] = field_number(json_array_get(newest_first, count - 1 - i), "value");
 
     struct spc_summary summary = spc_summarise(values, count);
     struct spc_chart chart = spc_chart(values, count, subgroup);

@@ -89,8 +89,8 @@ static void add_limits(json_t *result, const json_t *newest_first)
     bool changed = false;
 
     json_array_foreach (newest_first, index, point)
-        changed |= !same_number(row_real(point, "min"), row_real(newest, "min")) ||
-                   !same_number(row_real(point, "max"), row_real(newest, "max"));
+        changed |= !same_number(field_number(point, "min"), field_number(newest, "min")) ||
+                   !same_number(field_number(point, "max"), field_number(newest, "max"));
     json_object_update_new(
         result, json_pack("{sO? sO? sO? sO? sb}", "panel", json_object_get(newest, "panel"), "unit",
                           json_object_get(newest, "unit"), "min", json_object_get(newest, "min"),
@@ -111,7 +111,7 @@ bool stats_add_measurement(struct store *store, const struct stats_request *requ
     bool known = json_array_size(json_object_get(result, "panels")) > 0;
     if (ok && known && !panel) {
         ok = read_points(store, request, NULL, 1, newest, error);
-        panel = row_text(json_array_get(newest, 0), "panel");
+        panel = field_optional_text(json_array_get(newest, 0), "panel");
     }
     ok =
         ok && add_choices(store, request, panel, "step", "steps", result, error) &&

@@ -153,8 +153,8 @@ static bool skip_pruned_time(struct count *count, struct error *error)
     bool ok =
         sql_first(count->store, "SELECT min(started_at) AS oldest FROM runs", NULL, &row, error);
 
-    if (row_integer(row, "oldest") > count->first_start)
-        count->first_start = row_integer(row, "oldest");
+    if (field_integer(row, "oldest") > count->first_start)
+        count->first_start = field_integer(row, "oldest");
     json_decref(row);
     return ok;
 }

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/field.h"
 #include "db/store.h"
 #include "db/tally.h"
 
@@ -58,7 +59,7 @@ int main(int argc, char **argv)
                          &error) &&
               sql_first(store, "SELECT max(id) AS last FROM runs", NULL, &row, &error);
 
-    for (int64_t id = row_integer(row, "last") + 1; ok && id <= strtoll(argv[2], NULL, 10); id++)
+    for (int64_t id = field_integer(row, "last") + 1; ok && id <= strtoll(argv[2], NULL, 10); id++)
         ok = copy_run(store, id, strtoll(argv[3 + id % (argc - 3)], NULL, 10), &error);
     ok = ok && sql_script(store, "COMMIT; PRAGMA main.journal_mode = WAL", &error);
     if (!ok)

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/field.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "daemon/batch/batch_file.h"
@@ -115,7 +116,7 @@ static bool read_batch(struct input input, const char *encoding)
     assert(json_array_size(units) > 0);
     json_array_foreach (units, index, unit) {
         assert(json_string_length(json_object_get(unit, "serial")) > 0);
-        assert(json_integer_value(json_object_get(unit, "line")) > 0);
+        assert(field_integer(unit, "line") > 0);
     }
     json_decref(units);
     return true;

@@ -9,26 +9,26 @@
 
 static enum verdict verdict_in(const json_t *object)
 {
-    return verdict_from_name(row_text(object, "verdict"));
+    return verdict_from_name(field_optional_text(object, "verdict"));
 }
 
 static void read_step(struct step_record *step, const json_t *given)
 {
-    size_t count = (size_t)row_integer(given, "samples");
+    size_t count = (size_t)field_integer(given, "samples");
     const json_t *one;
     size_t index;
 
-    step->name = memory_text(row_text(given, "name"));
+    step->name = memory_text(field_optional_text(given, "name"));
     step->verdict = verdict_in(given);
     json_array_foreach (json_object_get(given, "measurements"), index, one)
-        step_record_add_measurement(step,
-                                    (struct measurement){.name = memory_text(row_text(one, "name")),
-                                                         .unit = "A",
-                                                         .value = row_real(one, "value"),
-                                                         .uncertainty = NAN,
-                                                         .min = row_real(one, "min"),
-                                                         .max = row_real(one, "max"),
-                                                         .verdict = verdict_in(one)});
+        step_record_add_measurement(
+            step, (struct measurement){.name = memory_text(field_optional_text(one, "name")),
+                                       .unit = "A",
+                                       .value = field_number(one, "value"),
+                                       .uncertainty = NAN,
+                                       .min = field_number(one, "min"),
+                                       .max = field_number(one, "max"),
+                                       .verdict = verdict_in(one)});
     if (count == 0)
         return;
 
@@ -45,16 +45,16 @@ static struct run_record *read_run(const json_t *given)
     const json_t *steps = json_object_get(given, "steps");
     struct run_record *record = run_record_create(json_array_size(steps));
 
-    record->serial = memory_text(row_text(given, "serial"));
-    record->panel = memory_text(row_text(given, "panel"));
-    record->plan = memory_text(row_text(given, "plan"));
-    record->lot = memory_text(row_text(given, "lot"));
-    record->station = memory_text(row_text(given, "station"));
-    record->slot = memory_text(row_text(given, "slot"));
-    record->recipe_text = memory_text(row_text(given, "recipe"));
-    record->simulated = json_is_true(json_object_get(given, "simulated"));
-    record->started_at = row_integer(given, "started_at");
-    record->duration = row_real(given, "duration");
+    record->serial = memory_text(field_optional_text(given, "serial"));
+    record->panel = memory_text(field_optional_text(given, "panel"));
+    record->plan = memory_text(field_optional_text(given, "plan"));
+    record->lot = memory_text(field_optional_text(given, "lot"));
+    record->station = memory_text(field_optional_text(given, "station"));
+    record->slot = memory_text(field_optional_text(given, "slot"));
+    record->recipe_text = memory_text(field_optional_text(given, "recipe"));
+    record->simulated = field_flag(given, "simulated");
+    record->started_at = field_integer(given, "started_at");
+    record->duration = field_number(given, "duration");
     record->verdict = verdict_in(given);
     for (size_t i = 0; i < record->step_count; i++)
         read_step(&record->steps[i], json_array_get(steps, i));

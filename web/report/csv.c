@@ -101,7 +101,7 @@ void csv_begin_run(struct csv_run *csv, const json_t *run, struct buffer *out)
     add_text(&csv->before, field_text(run, "serial"));
     add_text(&csv->before, field_text(run, "panel"));
     add_text(&csv->before, field_text(run, "plan"));
-    add_text(&csv->before, run_is_simulated(run) ? "true" : "false");
+    add_text(&csv->before, field_flag(run, "simulated") ? "true" : "false");
     add_text(&csv->before, field_text(run, "verdict"));
     for (size_t i = 0; i < COUNT_OF(last); i++)
         add_text(&csv->after, field_text(run, last[i]));

@@ -3,13 +3,14 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "base/memory.h"
 #include "db/json_text.h"
 #include "web/report/csv.h"
 
 static int64_t id_of(const json_t *run)
 {
-    return json_integer_value(json_object_get(run, "id"));
+    return field_integer(run, "id");
 }
 
 static bool add_csv(struct store *store, const json_t *summary, struct buffer *out,

@@ -34,7 +34,7 @@ static void add_summary(struct buffer *out, const json_t *run)
                  {"Started (UTC)", "started_at"}};
     const char *verdict = verdict_of(run, "running");
 
-    if (run_is_simulated(run))
+    if (field_flag(run, "simulated"))
         buffer_add_text(out, "<p class=\"simulated\"><b>SIMULATED</b> This run was made on the "
                              "virtual bench. No real panel was tested.</p>\n");
     buffer_printf(out, "<header><div><p>Test report, run %.0f</p>", field_number(run, "id"));
@@ -77,7 +77,7 @@ static void add_steps(struct buffer *out, const json_t *run)
                   "<h2>Measurements</h2>\n<div class=\"wide\"><table><thead><tr><th>Name%s</th>"
                   "<th class=\"n\">Min</th><th class=\"n\">Value</th><th class=\"n\">Max</th>"
                   "<th>Datasheet</th><th>Verdict</th></tr></thead>\n",
-                  run_is_simulated(run) ? " (SIMULATED)" : "");
+                  field_flag(run, "simulated") ? " (SIMULATED)" : "");
     field_foreach (step, run, "steps") {
         const char *verdict = field_text(step, "verdict");
 
@@ -164,7 +164,7 @@ void report_write_html(const json_t *run, struct buffer *out)
                "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
                "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
                "<link rel=\"icon\" href=\"data:,\">\n<title>{}{} {}: {}</title>\n",
-               run_is_simulated(run) ? "SIMULATED " : "", field_text(run, "panel"),
+               field_flag(run, "simulated") ? "SIMULATED " : "", field_text(run, "panel"),
                field_text(run, "serial"), verdict_of(run, "running"));
     buffer_add_text(out, "<style>\n");
     for (const struct embedded_file *file = report_files; file->name; file++)

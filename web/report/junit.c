@@ -80,7 +80,7 @@ static void add_properties(struct buffer *out, const json_t *run)
     static const char property[] = "      <property name=\"{}\" value=\"{}\"/>\n";
 
     buffer_add_text(out, "    <properties>\n");
-    markup_add(out, property, "simulated", run_is_simulated(run) ? "true" : "false");
+    markup_add(out, property, "simulated", field_flag(run, "simulated") ? "true" : "false");
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
         if (*field_text(run, keys[i]))
             markup_add(out, property, keys[i], field_text(run, keys[i]));
@@ -90,7 +90,7 @@ static void add_properties(struct buffer *out, const json_t *run)
 
 void report_write_junit(const json_t *run, struct buffer *out)
 {
-    char *suite = memory_format("%s%s %s", run_is_simulated(run) ? "SIMULATED " : "",
+    char *suite = memory_format("%s%s %s", field_flag(run, "simulated") ? "SIMULATED " : "",
                                 field_text(run, "panel"), field_text(run, "serial"));
     struct buffer cases = {0};
     size_t counts[OUTCOME_COUNT] = {0};

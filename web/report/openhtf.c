@@ -119,10 +119,11 @@ static json_t *describe_metadata(const json_t *run)
     json_object_update(metadata, (json_t *)run);
     json_object_del(metadata, "steps");
     json_object_update_new(
-        metadata, json_pack("{so ss s{}}", "test_name",
-                            json_sprintf("%s%s %s", run_is_simulated(run) ? "SIMULATED " : "",
-                                         field_text(run, "panel"), field_text(run, "plan")),
-                            "test_version", field_text(run, "software_version"), "config"));
+        metadata,
+        json_pack("{so ss s{}}", "test_name",
+                  json_sprintf("%s%s %s", field_flag(run, "simulated") ? "SIMULATED " : "",
+                               field_text(run, "panel"), field_text(run, "plan")),
+                  "test_version", field_text(run, "software_version"), "config"));
     return metadata;
 }
 

@@ -35,7 +35,7 @@ void figure_begin(struct buffer *out, const json_t *run, struct figure_caption c
                   int height)
 {
     markup_add(out, "<figure class=\"{}\"><figcaption><b>{}</b>", caption.kind, caption.title);
-    if (run_is_simulated(run))
+    if (field_flag(run, "simulated"))
         buffer_add_text(out, " <em>simulated</em>");
     markup_add(out, "<span>{}</span><small>{}</small></figcaption>", caption.source,
                caption.legend);

@@ -40,30 +40,6 @@ void report_write_json(const json_t *run, struct buffer *out)
     free(text);
 }
 
-const char *field_text(const json_t *object, const char *key)
-{
-    const char *text = json_string_value(json_object_get(object, key));
-
-    return text ? text : "";
-}
-
-double field_number(const json_t *object, const char *key)
-{
-    const json_t *value = json_object_get(object, key);
-
-    return json_is_number(value) ? json_number_value(value) : NAN;
-}
-
-bool field_is(const json_t *object, const char *key, const char *text)
-{
-    return strcmp(field_text(object, key), text) == 0;
-}
-
-bool run_is_simulated(const json_t *run)
-{
-    return json_is_true(json_object_get(run, "simulated"));
-}
-
 struct quantity_text report_quantity(double value, const char *unit)
 {
     static const struct {

@@ -5,22 +5,14 @@
 #include <stdbool.h>
 
 #include "base/buffer.h"
+#include "base/field.h"
 #include "base/quantity.h"
-#include "web/report/field.h"
 
 void report_write_csv(const json_t *run, struct buffer *out);
 void report_write_html(const json_t *run, struct buffer *out);
 void report_write_json(const json_t *run, struct buffer *out);
 void report_write_junit(const json_t *run, struct buffer *out);
 void report_write_openhtf(const json_t *run, struct buffer *out);
-
-#define field_foreach(item, object, key)                                                           \
-    for (size_t item##_index = 0;                                                                  \
-         ((item) = json_array_get(json_object_get((object), (key)), item##_index));                \
-         item##_index++)
-
-bool field_is(const json_t *object, const char *key, const char *text);
-bool run_is_simulated(const json_t *run);
 
 /* As quantity_format, with the signs of print (micro, degree, squared), and "" for NaN. */
 struct quantity_text report_quantity(double value, const char *unit);

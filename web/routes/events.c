@@ -4,7 +4,6 @@
  * waits for one.
  */
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/clock.h"
 #include "base/memory.h"
@@ -77,11 +76,7 @@ static ssize_t read_stream(void *context, uint64_t position, char *block, size_t
     if (stream->sent == stream->event.size && !await_event(stream))
         return MHD_CONTENT_READER_END_OF_STREAM;
 
-    size_t left = stream->event.size - stream->sent;
-    size_t count = left < room ? left : room;
-    memcpy(block, stream->event.data + stream->sent, count);
-    stream->sent += count;
-    return (ssize_t)count;
+    return reply_copy_out(&stream->event, &stream->sent, block, room);
 }
 
 static void close_stream(void *context)

@@ -2,7 +2,6 @@
 #include "web/report/export.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/log.h"
 #include "base/memory.h"
@@ -36,11 +35,7 @@ static ssize_t read_download(void *context, uint64_t position, char *block, size
         }
     }
 
-    size_t left = download->piece.size - download->sent;
-    size_t count = left < room ? left : room;
-    memcpy(block, download->piece.data + download->sent, count);
-    download->sent += count;
-    return (ssize_t)count;
+    return reply_copy_out(&download->piece, &download->sent, block, room);
 }
 
 static void close_download(void *context)

@@ -3,9 +3,9 @@
 #include <sys/stat.h>
 
 #include "base/clock.h"
+#include "base/field.h"
 #include "base/memory.h"
 #include "db/stats/stats.h"
-#include "web/report/field.h"
 #include "web/rfc3339.h"
 #include "web/routes/routes.h"
 
@@ -50,7 +50,7 @@ static void add_station(struct buffer *out, const json_t *station)
     add_sample(out, "info",
                LABELS("station", field_text(station, "name"), "version",
                       field_text(station, "version"), "simulated",
-                      json_is_true(json_object_get(station, "simulated")) ? "true" : "false"),
+                      field_flag(station, "simulated") ? "true" : "false"),
                1);
     describe(out, "slot_state", "gauge", "1 for the state that a slot is in.");
     json_array_foreach (slots, index, slot) {
@@ -62,7 +62,7 @@ static void add_station(struct buffer *out, const json_t *station)
     describe(out, "slot_powered", "gauge", "1 while a slot's rails may be up.");
     json_array_foreach (slots, index, slot)
         add_sample(out, "slot_powered", LABELS("slot", field_text(slot, "name")),
-                   json_is_true(json_object_get(slot, "powered")));
+                   field_flag(slot, "powered"));
 }
 
 static void add_counter(struct buffer *out, const char *name, const char *help,
@@ -74,7 +74,7 @@ static void add_counter(struct buffer *out, const char *name, const char *help,
     describe(out, name, "counter", help);
     json_array_foreach (totals, index, row) {
         double count = json_number_value(json_object_get(row, key));
-        bool simulated = json_integer_value(json_object_get(row, "simulated"));
+        bool simulated = field_integer(row, "simulated");
 
         if (count > 0)
             add_sample(out, name,
@@ -107,8 +107,7 @@ static double age_of_oldest(const json_t *destination)
 
 static double is_reached(const json_t *destination)
 {
-    return json_is_true(json_object_get(destination, "in_use")) &&
-           !*field_text(destination, "problem");
+    return field_flag(destination, "in_use") && !*field_text(destination, "problem");
 }
 
 static void add_outbox(struct buffer *out, const json_t *destinations)
@@ -128,8 +127,7 @@ static void add_outbox(struct buffer *out, const json_t *destinations)
     for (size_t i = 0; i < COUNT_OF(gauges); i++) {
         describe(out, gauges[i].name, "gauge", gauges[i].help);
         json_array_foreach (destinations, index, destination) {
-            if (json_is_true(json_object_get(destination, "in_use")) ||
-                count_waiting(destination) > 0)
+            if (field_flag(destination, "in_use") || count_waiting(destination) > 0)
                 add_sample(out, gauges[i].name,
                            LABELS("destination", field_text(destination, "name")),
                            gauges[i].read(destination));

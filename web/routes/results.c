@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "web/query.h"
 #include "web/report/report.h"
 #include "web/routes/routes.h"
@@ -103,8 +104,8 @@ void route_get_report(struct request *request)
     format->write(run, &report);
     reply_bytes(request, format->content_type, &report);
     reply_header(request, MHD_HTTP_HEADER_CONTENT_DISPOSITION, "inline; filename=\"%srun-%lld.%s\"",
-                 json_is_true(json_object_get(run, "simulated")) ? "simulated-" : "",
-                 (long long)request->id, format->extension);
+                 field_flag(run, "simulated") ? "simulated-" : "", (long long)request->id,
+                 format->extension);
     /* A report carries its own style, and has no script. */
     reply_header(request, "Content-Security-Policy",
                  "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; "

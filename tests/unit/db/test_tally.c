@@ -34,7 +34,7 @@ static int cost_of_stats(struct run_filter filter, int units)
 
     sqlite3_progress_handler(store->connection, 1, count_step, &steps);
     assert_ok(store_stats(store, &(struct stats_request){.filter = filter}, &stats, &error), error);
-    assert_int_equal(row_integer(json_object_get(stats, "units"), "total"), units);
+    assert_int_equal(field_integer(json_object_get(stats, "units"), "total"), units);
     json_decref(stats);
     store_close(store);
     return steps;
