@@ -67,6 +67,20 @@ bool outbox_next(struct store *store, struct outbox_cursor *cursor, int64_t *ids
     return ok;
 }
 
+bool outbox_newest(struct store *store, enum destination destination, int64_t *id,
+                   struct error *error)
+{
+    json_t *row;
+    bool ok = sql_first(store,
+                        "SELECT run FROM outbox WHERE destination = ? AND refusal IS NULL"
+                        " ORDER BY run DESC LIMIT 1",
+                        SQL_VALUES(name_of(destination)), &row, error);
+
+    *id = field_integer(row, "run");
+    json_decref(row);
+    return ok;
+}
+
 bool outbox_confirm(struct store *store, enum destination destination, const int64_t *ids,
                     size_t count, struct error *error)
 {

@@ -29,6 +29,9 @@ struct outbox_cursor {
 /* Puts the next ids, oldest first, into `ids`, and moves the cursor past them. */
 bool outbox_next(struct store *store, struct outbox_cursor *cursor, int64_t *ids, size_t most,
                  size_t *count, struct error *error);
+/* Of those that were not refused; 0 for none. */
+bool outbox_newest(struct store *store, enum destination destination, int64_t *id,
+                   struct error *error);
 bool outbox_confirm(struct store *store, enum destination destination, const int64_t *ids,
                     size_t count, struct error *error);
 /* `*is_news` is false if the run was refused for that reason before. */

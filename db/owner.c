@@ -8,32 +8,19 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "db/age.h"
 
 /* Fields of /proc/PID/stat, numbered as in proc(5). */
 enum { FIELD_STATE = 3, FIELD_START_TIME = 22 };
 
-static char *read_proc(const char *path)
-{
-    struct error ignored;
-    size_t size;
-
-    return text_read_bytes(path, 4096, &size, &ignored);
-}
-
-static void read_boot_id(char *target, size_t size)
-{
-    char *id = read_proc("/proc/sys/kernel/random/boot_id");
-
-    text_copy(target, size, id ? text_trim(id) : "unknown");
-    free(id);
-}
-
 static bool read_process(pid_t pid, char *state, unsigned long long *start_time)
 {
+    struct error ignored;
     char path[32];
+    size_t size;
 
     snprintf(path, sizeof path, "/proc/%ld/stat", (long)pid);
-    char *line = read_proc(path);
+    char *line = text_read_bytes(path, 4096, &size, &ignored);
     /* The program's name comes in brackets, and may itself hold brackets and spaces. */
     const char *space = line ? strrchr(line, ')') : NULL;
 
@@ -52,22 +39,21 @@ static bool read_process(pid_t pid, char *state, unsigned long long *start_time)
 struct owner owner_self(void)
 {
     struct owner owner;
-    char boot[40];
     char state;
     unsigned long long start_time = 0;
 
-    read_boot_id(boot, sizeof boot);
     read_process(getpid(), &state, &start_time);
-    snprintf(owner.text, sizeof owner.text, "%s %ld %llu", boot, (long)getpid(), start_time);
+    snprintf(owner.text, sizeof owner.text, "%s %ld %llu", boot_mark_now().boot, (long)getpid(),
+             start_time);
     return owner;
 }
 
 bool owner_is_alive(const char *text)
 {
-    char boot[40];
+    struct boot_mark now = boot_mark_now();
+    const char *boot = now.boot;
     char *rest;
 
-    read_boot_id(boot, sizeof boot);
     if (!text || strncmp(text, boot, strlen(boot)) != 0)
         return false;
 

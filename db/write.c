@@ -5,6 +5,7 @@
 
 #include "base/clock.h"
 #include "base/memory.h"
+#include "db/age.h"
 #include "db/checkpoints.h"
 #include "db/digest.h"
 #include "db/json_text.h"
@@ -50,6 +51,7 @@ bool store_begin_run(struct store *store, struct run_record *record, struct erro
     uuid_t uuid;
     char uuid_text[UUID_STR_LEN];
     struct owner owner = owner_self();
+    struct boot_mark now = boot_mark_now();
     char *route = json_array_size(record->route) ? json_text(record->route, false) : NULL;
     int64_t recipe, assumptions, intervals, warnings, simulation;
 
@@ -64,16 +66,18 @@ bool store_begin_run(struct store *store, struct run_record *record, struct erro
         sql_run(store,
                 "INSERT INTO runs (uuid, serial, panel, plan, lot, operator, station, slot,"
                 " software_version, simulated, started_at, owner, recipe, assumptions,"
-                " intervals, warnings, simulation, destinations, route)"
-                " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                SQL_VALUES(
-                    sql_text(uuid_text), sql_text(record->serial), sql_text(record->panel),
-                    sql_text(record->plan), sql_text(record->lot), sql_text(record->operator_name),
-                    sql_text(record->station), sql_text(record->slot), sql_text(LCM_VERSION),
-                    sql_integer(record->simulated), sql_integer(record->started_at),
-                    sql_text(owner.text), sql_reference(recipe), sql_reference(assumptions),
-                    sql_reference(intervals), sql_reference(warnings), sql_reference(simulation),
-                    sql_integer(record->destinations), sql_text(route)),
+                " intervals, warnings, simulation, destinations, route, boot, uptime)"
+                " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                SQL_VALUES(sql_text(uuid_text), sql_text(record->serial), sql_text(record->panel),
+                           sql_text(record->plan), sql_text(record->lot),
+                           sql_text(record->operator_name), sql_text(record->station),
+                           sql_text(record->slot), sql_text(LCM_VERSION),
+                           sql_integer(record->simulated), sql_integer(record->started_at),
+                           sql_text(owner.text), sql_reference(recipe), sql_reference(assumptions),
+                           sql_reference(intervals), sql_reference(warnings),
+                           sql_reference(simulation), sql_integer(record->destinations),
+                           sql_text(route), sql_text(record->destinations ? now.boot : NULL),
+                           sql_reference(record->destinations ? now.micros : 0)),
                 NULL, error);
     int64_t id = sqlite3_last_insert_rowid(store->connection);
 

@@ -72,7 +72,9 @@ static enum exit_status history(const struct plant_file *file, const struct opti
     if (!database || !query_check_serial(serial, error))
         return STATUS_BAD_INPUT;
 
-    json_t *runs = history_fetch(database, serial, options->given[OPTION_PLAN], NULL, error);
+    const char *plans[] = {options->given[OPTION_PLAN], NULL};
+    json_t *runs =
+        history_fetch(database, &(struct history_request){.serial = serial, .plans = plans}, error);
     if (!runs)
         return STATUS_STATION_ERROR;
     if (!terminal_print_if_json(options, json_pack("{sO}", "runs", runs)))

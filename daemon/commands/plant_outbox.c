@@ -85,14 +85,17 @@ static void empty_outbox(const struct plant_file *file, struct store *store,
     static const atomic_bool never = false;
     struct courier courier = {
         .destination = destination, .file = file, .store = store, .cancel = &never};
-    struct outbox_cursor cursors[] = {{destination, .refused = true},
-                                      {destination, .refused = false}};
+    struct outbox_cursor cursors[] = {{destination, .refused = false},
+                                      {destination, .refused = true}};
     struct error error;
     bool ok = true;
 
     for (size_t i = 0; i < COUNT_OF(cursors); i++) {
-        for (bool more = true; ok && more;)
+        for (bool more = true; ok && more;) {
+            /* There will be no second attempt to wait for. */
+            courier.failures = COURIER_FAILURES_TO_SUSPECT;
             ok = courier_step(&courier, &cursors[i], &more, &error);
+        }
     }
     courier_rest(&courier);
     log_info("%s: %lld sent", destination_names[destination], (long long)courier.delivered);

@@ -32,6 +32,12 @@ static enum delivery carry(struct courier *courier, const int64_t *ids, size_t c
     return result;
 }
 
+static bool confirm(struct courier *courier, const int64_t *ids, size_t count, struct error *error)
+{
+    courier->delivered += (int64_t)count;
+    return outbox_confirm(courier->store, courier->destination, ids, count, error);
+}
+
 static bool set_aside(struct courier *courier, int64_t id, struct error *error)
 {
     struct error refusal = *error;
@@ -54,8 +60,7 @@ static bool deliver(struct courier *courier, const int64_t *ids, size_t count, s
 
     switch (carry(courier, ids, count, error)) {
     case DELIVERY_DONE:
-        courier->delivered += (int64_t)count;
-        return outbox_confirm(courier->store, courier->destination, ids, count, error);
+        return confirm(courier, ids, count, error);
     case DELIVERY_REFUSED:
         return count == 1 ? set_aside(courier, *ids, error)
                           : deliver(courier, ids, half, error) &&
@@ -65,16 +70,42 @@ static bool deliver(struct courier *courier, const int64_t *ids, size_t count, s
     }
 }
 
+/*
+ * A firewall may turn one run away as it would all, and a server may hang on one. So the newest is
+ * tried, and if that gets through while the oldest alone does not, the oldest is set aside.
+ */
+static bool get_past(struct courier *courier, int64_t oldest, struct error *error)
+{
+    struct error other;
+    int64_t newest;
+
+    if (!outbox_newest(courier->store, courier->destination, &newest, &other) || newest <= oldest ||
+        carry(courier, &newest, 1, &other) != DELIVERY_DONE)
+        return false;
+    return confirm(courier, &newest, 1, error) &&
+           (carry(courier, &oldest, 1, error) == DELIVERY_DONE ? confirm(courier, &oldest, 1, error)
+                                                               : set_aside(courier, oldest, error));
+}
+
 bool courier_step(struct courier *courier, struct outbox_cursor *cursor, bool *more,
                   struct error *error)
 {
+    size_t most = cursor->refused ? 1 : carriers[courier->destination]->most_runs;
     int64_t ids[CARRIER_MAX_RUNS];
     size_t count;
-    bool ok = outbox_next(courier->store, cursor, ids, carriers[courier->destination]->most_runs,
-                          &count, error);
+    bool listed = outbox_next(courier->store, cursor, ids, most, &count, error);
 
-    *more = ok && count > 0;
-    return ok && (count == 0 || deliver(courier, ids, count, error));
+    *more = listed && count > 0;
+    if (!*more)
+        return listed;
+    if (deliver(courier, ids, count, error)) {
+        courier->failures = 0;
+        return true;
+    }
+    if (cursor->refused || ++courier->failures < COURIER_FAILURES_TO_SUSPECT)
+        return false;
+    cursor->after = ids[0];
+    return get_past(courier, ids[0], error);
 }
 
 void courier_rest(struct courier *courier)

@@ -17,9 +17,13 @@ struct courier {
     void *carrier_state;
     int64_t delivered; /* so far */
     int64_t newly_refused;
+    unsigned failures; /* in a row */
 };
 
-/* Takes the next few runs after the cursor. `*more` is false if there were none. */
+/* After so many failures in a row, the oldest run is suspected of being their cause. */
+enum { COURIER_FAILURES_TO_SUSPECT = 3 };
+
+/* Takes the next few runs after the cursor, or one refused run. `*more` is false for none. */
 bool courier_step(struct courier *courier, struct outbox_cursor *cursor, bool *more,
                   struct error *error);
 /* Closes its connection, which the next step opens again. */

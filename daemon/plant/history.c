@@ -1,30 +1,30 @@
 #include "daemon/plant/history.h"
 
+#include <stdlib.h>
+
 #include "daemon/plant/postgres.h"
+#include "db/json_text.h"
 
-#define RFC_3339(column)                                                                           \
-    " to_char(" column " AT TIME ZONE 'UTC', 'YYYY-MM-DD\"T\"HH24:MI:SS.MS\"Z\"') AS " column ","
-
-/* clang-format off */
-static const char query[] =
-    "SELECT coalesce(json_agg(run ORDER BY age, station_run DESC), '[]') FROM ("
-    "SELECT uuid, serial, panel, plan, verdict, reason, simulated, station, station_run, slot, lot,"
-    " operator, duration, warnings,"
-    RFC_3339("started_at") RFC_3339("plant_time") RFC_3339("received_at")
-    " extract(epoch FROM now() - plant_time) AS age"
-    " FROM lcm.unit_history WHERE serial = $1 AND lower($2) IN ('', lower(plan))"
-    " ORDER BY age, station_run DESC LIMIT 1000) AS run";
-/* clang-format on */
-
-json_t *history_fetch(const struct database_settings *settings, const char *serial,
-                      const char *plan, const atomic_bool *cancel, struct error *error)
+json_t *history_fetch(const struct database_settings *settings, struct history_request *request,
+                      struct error *error)
 {
-    struct postgres postgres = {
-        .settings = settings, .patience = settings->patience, .cancel = cancel};
+    struct postgres postgres = {.settings = settings,
+                                .patience = settings->patience,
+                                .deadline = clock_real_now() + settings->patience,
+                                .cancel = request->cancel};
+    json_t *plans = json_array();
     json_t *runs;
 
-    if (!postgres_run(&postgres, query, PARAMETERS(serial, plan ? plan : ""), &runs, error))
+    for (const char *const *plan = request->plans; plan && *plan; plan++)
+        json_array_append_new(plans, json_from_text(*plan));
+
+    char *list = json_text(plans, false);
+    if (!postgres_run(&postgres, "SELECT lcm.history($1, $2)", PARAMETERS(request->serial, list),
+                      &runs, error))
         error_prefix(error, "the plant's database cannot be asked");
+    request->turned_away = postgres.turned_away;
     postgres_disconnect(&postgres);
+    json_decref(plans);
+    free(list);
     return runs;
 }

@@ -71,6 +71,9 @@ static void read_database(struct database_settings *database, struct node *node)
                   memory_text(ssl_modes[node_choice(node_get(node, "sslmode"), ssl_modes, 1)]));
     for (size_t i = 0; i < COUNT_OF(files); i++)
         add_parameter(database, files[i], node_file_path(node_get(node, files[i])));
+    database->host_count = 1;
+    for (const char *at = node_text(host, ""); *at; at++)
+        database->host_count += *at == ',';
     database->patience = nanos_from_seconds(seconds);
     database->goes_on_unreached = node_choice(node_get(node, "when_unreachable"), policies, 0) == 1;
 }

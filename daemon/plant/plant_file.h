@@ -17,6 +17,7 @@ struct database_settings {
     const char *keywords[DATABASE_MAX_PARAMETERS]; /* libpq's */
     char *values[DATABASE_MAX_PARAMETERS];
     size_t count;
+    size_t host_count;
     nanos patience; /* for a question that a person waits on */
     bool goes_on_unreached;
 };

@@ -23,6 +23,7 @@ struct attempt {
     char *values[MAX_PARAMETERS];
     size_t count;
     PGconn *connection;
+    bool turned_away;
 };
 
 static void attempt_add(struct attempt *attempt, const char *keyword, char *value)
@@ -44,9 +45,12 @@ static void attempt_release(struct attempt *attempt)
 static void *attempt_connect(void *argument)
 {
     struct attempt *attempt = argument;
+    const char *const *values = (const char *const *)attempt->values;
 
-    attempt->connection =
-        PQconnectdbParams(attempt->keywords, (const char *const *)attempt->values, 0);
+    attempt->connection = PQconnectdbParams(attempt->keywords, values, 0);
+    /* libpq tells why a connection failed only in words. */
+    attempt->turned_away = PQstatus(attempt->connection) != CONNECTION_OK &&
+                           PQpingParams(attempt->keywords, values, 0) == PQPING_OK;
     attempt_release(attempt);
     return NULL;
 }
@@ -55,13 +59,14 @@ static struct attempt *attempt_create(const struct postgres *postgres)
 {
     const struct database_settings *settings = postgres->settings;
     struct attempt *attempt = memory_new(1, sizeof *attempt);
+    nanos hosts = settings->host_count > 1 ? (nanos)settings->host_count : 1;
 
     attempt->holders = 2;
     for (size_t i = 0; i < settings->count; i++)
         attempt_add(attempt, settings->keywords[i], memory_text(settings->values[i]));
-    /* Half, so that a second host gets its turn. */
+    /* Each host gets its share of the time; libpq's least is 2 s. */
     attempt_add(attempt, "connect_timeout",
-                memory_format("%d", (int)nanos_max(postgres->patience / 2 / SECOND, 2)));
+                memory_format("%d", (int)nanos_max(postgres->patience / hosts / SECOND, 2)));
     /* A standby may lag, and so hide a unit's latest run. */
     attempt_add(attempt, "target_session_attrs", memory_text("primary"));
     attempt_add(attempt, "client_encoding", memory_text("UTF8"));
@@ -90,7 +95,8 @@ static bool may_wait(const struct postgres *postgres, nanos since, struct error 
 {
     if (postgres->cancel && *postgres->cancel)
         return error_set(error, "the station is shutting down");
-    return clock_real_now() < since + postgres->patience ||
+    return clock_real_now() <
+               (postgres->deadline ? postgres->deadline : since + postgres->patience) ||
            error_set(error, "the server did not answer within %g s",
                      nanos_to_seconds(postgres->patience));
 }
@@ -115,6 +121,7 @@ static bool open_connection(struct postgres *postgres, struct error *error)
         }
     }
     postgres->connection = attempt->connection;
+    postgres->turned_away = attempt->turned_away;
     attempt->connection = NULL;
     attempt_release(attempt);
     if (PQstatus(postgres->connection) != CONNECTION_OK ||
@@ -155,6 +162,8 @@ static bool take_result(struct postgres *postgres, const PGresult *result, json_
         return true;
     text_copy(postgres->state, sizeof postgres->state, state ? state : "");
     explain(error, message ? message : PQresultErrorMessage(result));
+    /* The classes for a missing schema, and for missing objects and rights. */
+    postgres->turned_away = state && (strncmp(state, "3F", 2) == 0 || strncmp(state, "42", 2) == 0);
     /* No such schema, table or function. */
     if (state && strstr("3F000 42P01 42883", state))
         error_prefix(error, "`lcmstation plant init` has not been run there");

@@ -5,13 +5,15 @@
 
 #include "daemon/plant/plant_file.h"
 
-/* Starts with the first three filled in, and the rest zeroed. */
+/* Starts with the first four filled in, and the rest zeroed. */
 struct postgres {
     const struct database_settings *settings;
     nanos patience;            /* for connecting, and for a server that says nothing */
+    nanos deadline;            /* in real time, for all of its work; 0 for none */
     const atomic_bool *cancel; /* ends any wait; may be NULL */
     struct pg_conn *connection;
-    char state[6]; /* the SQLSTATE of the latest failure; "" if the server gave none */
+    char state[6];    /* the SQLSTATE of the latest failure; "" if the server gave none */
+    bool turned_away; /* the server is there, but this user, database or schema will not do */
 };
 
 /*

@@ -81,10 +81,9 @@ bool schema_probe(const struct database_settings *settings, double *clock_offset
 {
     struct postgres postgres = {.settings = settings, .patience = settings->patience};
     json_t *offset = NULL;
-    bool ok =
-        postgres_run(&postgres, "SELECT lcm.add_runs('[]', '[]', now())", NULL, NULL, error) &&
-        postgres_run(&postgres, "SELECT extract(epoch FROM now() - $1::timestamptz)",
-                     PARAMETERS(clock_format_wall(clock_wall_micros()).text), &offset, error);
+    bool ok = postgres_run(&postgres, "SELECT lcm.add_runs('[]', '[]')", NULL, NULL, error) &&
+              postgres_run(&postgres, "SELECT extract(epoch FROM now() - $1::timestamptz)",
+                           PARAMETERS(clock_format_wall(clock_wall_micros()).text), &offset, error);
 
     *clock_offset = json_number_value(offset);
     json_decref(offset);

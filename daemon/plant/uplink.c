@@ -43,19 +43,18 @@ struct uplink {
     atomic_bool cancel;
 };
 
-static bool sweep_step(struct lane *lane, bool *more, struct error *error)
+/* True if it is to go on. A failure only puts the rest off: it may be this one run's. */
+static bool sweep_step(struct lane *lane)
 {
-    struct outbox_cursor cursor = lane->sweep;
+    struct error ignored;
+    bool more;
 
-    if (!courier_step(&lane->courier, &cursor, more, error))
-        return false;
-    lane->sweep = cursor;
-    if (!*more) {
-        lane->sweep.after = 0;
-        lane->sweep_at = clock_real_now() + lane->sweep_period;
-        lane->sweep_period = nanos_min(2 * lane->sweep_period, LONGEST_SWEEP);
-    }
-    return true;
+    if (courier_step(&lane->courier, &lane->sweep, &more, &ignored) && more)
+        return true;
+    lane->sweep.after = more ? lane->sweep.after : 0;
+    lane->sweep_at = clock_real_now() + lane->sweep_period;
+    lane->sweep_period = nanos_min(2 * lane->sweep_period, LONGEST_SWEEP);
+    return false;
 }
 
 static bool step(struct lane *lane, bool *more, struct error *error)
@@ -69,9 +68,9 @@ static bool step(struct lane *lane, bool *more, struct error *error)
         lane->sweep_period = FIRST_SWEEP;
         lane->sweep_at = nanos_min(lane->sweep_at, clock_real_now() + FIRST_SWEEP);
     }
-    if (!ok || *more || lane->uplink->finishing || clock_real_now() < lane->sweep_at)
-        return ok;
-    return sweep_step(lane, more, error);
+    if (ok && !*more && !lane->uplink->finishing && clock_real_now() >= lane->sweep_at)
+        *more = sweep_step(lane);
+    return ok;
 }
 
 /* NULL for none. An outage is logged as it begins, changes and ends. */

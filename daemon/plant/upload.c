@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "daemon/plant/carrier.h"
 #include "daemon/plant/postgres.h"
+#include "db/age.h"
 #include "db/json_text.h"
 
 /*
@@ -58,6 +59,19 @@ static char *list_recipes(struct store *store, const json_t *records, struct err
     return list;
 }
 
+static bool add_ages(struct store *store, const json_t *records, struct error *error)
+{
+    for (size_t i = 0; i < json_array_size(records); i++) {
+        json_t *record = json_array_get(records, i);
+        double age;
+
+        if (!store_get_age(store, field_integer(record, "id"), &age, error))
+            return false;
+        json_object_set_new(record, "age", json_from_number(age));
+    }
+    return true;
+}
+
 static enum delivery judge_failure(const char *state)
 {
     for (size_t i = 0; i < COUNT_OF(general_troubles); i++) {
@@ -71,13 +85,12 @@ static enum delivery deliver(void *state, struct store *store, const json_t *rec
                              struct error *error)
 {
     struct postgres *postgres = state;
-    char *recipes = list_recipes(store, records, error);
+    char *recipes = add_ages(store, records, error) ? list_recipes(store, records, error) : NULL;
     if (!recipes)
         return DELIVERY_REFUSED;
 
     char *text = json_text(records, false);
-    bool sent = postgres_run(postgres, "SELECT lcm.add_runs($1, $2, $3)",
-                             PARAMETERS(text, recipes, clock_format_wall(clock_wall_micros()).text),
+    bool sent = postgres_run(postgres, "SELECT lcm.add_runs($1, $2)", PARAMETERS(text, recipes),
                              NULL, error);
 
     free(text);

@@ -211,7 +211,9 @@ bool station_reaches(struct station *station, enum destination destination, stru
 
 json_t *station_plant_history(struct station *station, const char *serial, struct error *error)
 {
-    return history_fetch(&station->setup->plant->database, serial, NULL, &station->closing, error);
+    return history_fetch(&station->setup->plant->database,
+                         &(struct history_request){.serial = serial, .cancel = &station->closing},
+                         error);
 }
 
 uint64_t station_revision(struct station *station)

@@ -33,5 +33,5 @@ def measure(folder: Path, quick: bool) -> Iterator[Figure]:
     with Daemon(folder / "store.db", "--sim") as daemon:
         assert fetch(daemon, "GET", "/healthz").status == 200
         time.sleep(0 if quick else 3)
-        yield Figure("Idle daemon's resident memory", resident(daemon), "MiB", 28, "OpenHTF, quoted",
-                     under=14, note="with a virtual slot")
+        yield Figure("Idle daemon's resident memory", resident(daemon), "MiB", 28,
+                     "OpenHTF, quoted", under=14, note="with a virtual slot")

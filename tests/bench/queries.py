@@ -27,7 +27,7 @@ def list_questions(store: Path, count: int) -> dict[str, list[str]]:
     return {"Serial look-up": [f"/runs?serial={serial}" for serial in serials],
             "One run's record": [f"/runs/{one}" for one in ids],
             "History page of 50": [f"/runs?limit=50&cursor={one}" for one in ids],
-            "History page of 50 fails": [f"/runs?limit=50&verdict=fail&cursor={one}" for one in ids],
+            "Page of 50 fails": [f"/runs?limit=50&verdict=fail&cursor={one}" for one in ids],
             "Yield and Pareto of all runs": ["/stats"] * count}
 
 

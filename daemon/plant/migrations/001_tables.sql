@@ -24,7 +24,7 @@ CREATE TABLE lcm.runs (
     started_at       timestamptz NOT NULL,
     plant_time       timestamptz NOT NULL,
     received_at      timestamptz NOT NULL,
-    clock_offset     double precision NOT NULL,
+    clock_offset     double precision,
     duration         double precision,
     station_run      bigint NOT NULL,
     simulated        boolean NOT NULL,
@@ -56,7 +56,7 @@ COMMENT ON COLUMN lcm.runs.started_at IS 'By the station''s clock.';
 COMMENT ON COLUMN lcm.runs.plant_time IS
     'started_at, corrected if the station''s clock was over a minute off. It orders a unit''s runs.';
 COMMENT ON COLUMN lcm.runs.clock_offset IS
-    'Seconds by which the station''s clock was behind the plant''s as it sent the run.';
+    'Seconds by which started_at is too early. NULL if the station rebooted before it sent the run.';
 COMMENT ON COLUMN lcm.runs.station_run IS 'The run''s id on its station.';
 COMMENT ON COLUMN lcm.runs.simulated IS 'Made on the virtual bench: no real panel was tested.';
 COMMENT ON COLUMN lcm.runs.sent_by IS 'The database user that sent the run.';

@@ -35,12 +35,14 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION lcm.add_run(record jsonb, setup text, clock_offset double precision)
-RETURNS boolean LANGUAGE plpgsql AS $$
+-- A record's "age" is the seconds since its start, by a clock that cannot be set.
+CREATE FUNCTION lcm.add_run(record jsonb, setup text) RETURNS boolean LANGUAGE plpgsql AS $$
 DECLARE
     id      uuid := record ->> 'uuid';
     its_day date := lcm.day_of(record);
     started timestamptz := record ->> 'started_at';
+    clock_offset double precision :=
+        extract(epoch FROM now() - started) - (record ->> 'age')::double precision;
     -- A smaller offset may be only the time that the upload took.
     correction interval := make_interval(secs => CASE WHEN abs(clock_offset) > 60
                                                       THEN clock_offset ELSE 0 END);
@@ -79,8 +81,9 @@ BEGIN
 END
 $$;
 
-CREATE FUNCTION lcm.add_runs(records jsonb, recipes jsonb, sent_at timestamptz)
-RETURNS integer LANGUAGE plpgsql SECURITY DEFINER SET search_path = pg_catalog, pg_temp AS $$
+-- The lock's time-out keeps the server from collecting calls that their stations have given up.
+CREATE FUNCTION lcm.add_runs(records jsonb, recipes jsonb) RETURNS integer LANGUAGE plpgsql
+SECURITY DEFINER SET search_path = pg_catalog, pg_temp SET lock_timeout = '25s' AS $$
 DECLARE
     setups text[];
     added  integer;
@@ -106,8 +109,7 @@ BEGIN
                   ORDER BY sha256 ON CONFLICT DO NOTHING)
     SELECT array_agg(sha256 ORDER BY number) INTO setups FROM given;
 
-    SELECT count(*) FILTER (WHERE lcm.add_run(record, setups[number],
-                                              extract(epoch FROM now() - sent_at)))
+    SELECT count(*) FILTER (WHERE lcm.add_run(record, setups[number]))
     INTO added FROM jsonb_array_elements(records) WITH ORDINALITY AS each (record, number);
     RETURN added;
 END

@@ -5,8 +5,26 @@ FROM lcm.runs;
 COMMENT ON VIEW lcm.unit_history IS
     'Every run, simulated ones marked. Select by serial, and order by plant_time.';
 
+CREATE FUNCTION lcm.rfc3339(moment timestamptz) RETURNS text LANGUAGE sql STABLE
+RETURN to_char(moment AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"');
+
+CREATE FUNCTION lcm.history(unit text, plans jsonb) RETURNS json LANGUAGE plpgsql STABLE
+SET lock_timeout = '15s' AS $$
+BEGIN
+    RETURN coalesce(json_agg(run ORDER BY age, station_run DESC), '[]')
+    FROM (SELECT uuid, serial, panel, plan, verdict, reason, simulated, station, station_run, slot,
+                 lot, operator, duration, warnings, lcm.rfc3339(started_at) AS started_at,
+                 lcm.rfc3339(plant_time) AS plant_time, lcm.rfc3339(received_at) AS received_at,
+                 extract(epoch FROM now() - plant_time) AS age
+          FROM lcm.unit_history
+          WHERE serial = unit AND (plans = '[]' OR lower(plans::text)::jsonb ? lower(plan))
+          ORDER BY age, station_run DESC LIMIT 1000) AS run;
+END
+$$;
+COMMENT ON FUNCTION lcm.history IS 'What stations ask: a unit''s newest runs of those plans, or of all.';
+
 CREATE VIEW lcm.production_runs AS
-SELECT day, station, slot, lot, serial, panel, plan, verdict, plant_time, uuid,
+SELECT day, station, slot, lot, serial, panel, plan, verdict, plant_time, station_run, uuid,
        verdict IN ('pass', 'fail') AND NOT EXISTS (
            SELECT FROM lcm.runs AS other
            WHERE (other.serial, other.panel, other.plan) = (run.serial, run.panel, run.plan)
@@ -38,14 +56,28 @@ FROM (SELECT day, station, panel, plan, count(*) AS runs,
 COMMENT ON VIEW lcm.yield_by_station IS
     'By day, station, panel and plan. A unit belongs to the day and station of its first pass or fail.';
 
+-- In two parts, so that only the values of retests are looked for in earlier runs.
 CREATE VIEW lcm.unit_values AS
-SELECT found.day, station, slot, lot, serial, panel, plan, plant_time, step, step_name, name, value,
-       unit, min, max
-FROM lcm.production_runs AS run
-JOIN lcm.measurements AS found ON (found.run, found.day) = (run.uuid, run.day)
-WHERE is_first AND value IS NOT NULL AND name NOT LIKE 'attempt.%';
+WITH judged AS NOT MATERIALIZED (
+    SELECT found.day, station, slot, lot, serial, panel, plan, plant_time, step, step_name, name,
+           value, unit, min, max, station_run, uuid, is_first
+    FROM lcm.production_runs AS run
+    JOIN lcm.measurements AS found ON (found.run, found.day) = (run.uuid, run.day)
+    WHERE run.verdict IN ('pass', 'fail') AND value IS NOT NULL AND name NOT LIKE 'attempt.%')
+SELECT day, station, slot, lot, serial, panel, plan, plant_time, step, step_name, name, value, unit,
+       min, max
+FROM (SELECT * FROM judged WHERE is_first
+      UNION ALL
+      SELECT * FROM judged AS retest
+      WHERE NOT is_first AND NOT EXISTS (
+          SELECT FROM judged AS other
+          WHERE (other.serial, other.panel, other.plan, other.step_name, other.name)
+                = (retest.serial, retest.panel, retest.plan, retest.step_name, retest.name)
+            AND (other.plant_time, other.station_run, other.uuid)
+                < (retest.plant_time, retest.station_run, retest.uuid)
+          OFFSET 0)) AS firsts; -- OFFSET keeps it a look-up by serial, not a join of all months
 COMMENT ON VIEW lcm.unit_values IS
-    'What the first pass or fail of each real unit measured. Retests would weight bad units.';
+    'One value a real unit, from its first pass or fail that measured it. Retests would weight bad units.';
 
 -- 1.128 is d2 for ranges of two. least() leaves out a limit that does not exist. sign() keeps
 -- rounding from giving equal values a spread.

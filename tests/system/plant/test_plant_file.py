@@ -73,13 +73,15 @@ def test_no_secret_shows_anywhere(plant, tmp_path, database):
     with mes() as receiver, log.open("w") as stderr:
         receiver.answer = lambda record: 422
         plant_file = write_plant_file(
-            tmp_path, database=plant.section(password_file=hush["wrong"], when_unreachable="go-on"),
+            tmp_path, database=plant.section(password_file=hush["wrong"]),
             webhook={"url": f"http://me:{HUSH}@127.0.0.1:{receiver.port}/{HUSH}?key={HUSH}",
                      "secret_file": hush["secret"], "authorization_file": hush["token"],
                      "send_simulated": True})
         with Daemon(database, "--sim", "--fast", "--plant", plant_file, "--recipes",
                     tmp_path / "recipes", stderr=stderr) as daemon:
-            daemon.result(daemon.start(panel=PANEL, serial="A"))
+            status, refusal = daemon.api("/runs", {"panel": PANEL, "serial": "A"})
+            assert status == 503 and HUSH not in str(refusal)
+            daemon.result(daemon.start(panel=PANEL, serial="A", plan="aging"))
             until(lambda: all(word in str(daemon.api("/outbox"))
                               for word in ("password authentication failed", "422")))
             seen = [fetch(daemon, "GET", path).body for path in ["/metrics", *(

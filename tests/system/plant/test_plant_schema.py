@@ -1,5 +1,6 @@
 """`plant init`, the roles, the partitions and the views."""
 import json
+import re
 import statistics
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
@@ -11,7 +12,7 @@ from support.history import measurement, micros, step, unit
 from support.outbox import send_history
 from support.paths import ROOT
 from support.postgres import STATION_PASSWORD, Plant
-from support.station import lcmstation, simulate
+from support.station import lcmstation, simulate, until
 
 MIGRATIONS = sorted((ROOT / "daemon/plant/migrations").glob("*.sql"))
 PASS, FAIL = step("s", measurement(1, high=5)), step("s", measurement(9, high=5))
@@ -32,6 +33,7 @@ def test_init_may_be_run_twice_and_by_several_at_once(server, tmp_path):
 def test_an_older_schema_is_migrated_with_its_runs(plant, database):
     simulate(database, "T320HVN01.2", "--plant", plant.file())
     plant.query("DROP VIEW lcm.unit_history, lcm.production_runs CASCADE;"
+                "DROP FUNCTION lcm.history, lcm.rfc3339;"
                 "DELETE FROM lcm.migrations WHERE version = 3")
     assert json.loads(plant.init().stdout) == {"before": 2, "version": 3}
     assert plant.column("SELECT serial FROM lcm.unit_history") == ["SN1"]
@@ -77,12 +79,12 @@ def test_a_station_can_add_but_not_alter(plant, database):
     for sql in [*attempts, "UPDATE lcm.runs SET verdict = 'pass'", "DELETE FROM lcm.unit_history",
                 "UPDATE lcm.unit_history SET verdict = 'pass'", "UPDATE lcm.recipes SET body = ''",
                 "INSERT INTO lcm.measurements (name) VALUES ('x')", "CREATE TABLE lcm.more ()",
-                "SELECT lcm.add_run('{}', '', 0)", "SELECT lcm.open_month('2001-01-01')"]:
+                "SELECT lcm.add_run('{}', '')", "SELECT lcm.open_month('2001-01-01')"]:
         with pytest.raises(psycopg2.errors.InsufficientPrivilege):
             plant.query(sql, **login)
 
     before = plant.query("SELECT count(*) FROM lcm.measurements")
-    assert plant.query("SELECT lcm.add_runs(%s, '[]', now())",
+    assert plant.query("SELECT lcm.add_runs(%s, '[]')",
                        json.dumps([{**record, "verdict": "pass"}]), **login) == [(0,)]
     assert plant.column("SELECT verdict FROM lcm.runs") == ["fail"]
     assert plant.query("SELECT count(*) FROM lcm.measurements") == before
@@ -103,7 +105,7 @@ def test_a_reader_sees_everything_and_adds_nothing(plant):
         if example.startswith("SELECT"):
             assert plant.query(example.split("```")[0], **login) == []
     with pytest.raises(psycopg2.errors.InsufficientPrivilege):
-        plant.query("SELECT lcm.add_runs('[]', '[]', now())", **login)
+        plant.query("SELECT lcm.add_runs('[]', '[]')", **login)
 
 
 def test_months_are_cut_in_utc_and_open_while_a_report_is_running(plant, database):
@@ -114,9 +116,10 @@ def test_months_are_cut_in_utc_and_open_while_a_report_is_running(plant, databas
     for table in "runs", "steps", "measurements":
         assert plant.column(f"SELECT tableoid::regclass::text FROM lcm.{table} ORDER BY day") == [
             f"lcm_months.{table}_{month}" for month in ("1970_01", "2025_02", "2025_03")]
-    query_plan = str(plant.query("EXPLAIN SELECT * FROM lcm.capability_by_station"
+    query_plan = str(plant.query("EXPLAIN ANALYZE SELECT * FROM lcm.capability_by_station"
                                  " WHERE day = '2025-03-01'"))
-    assert "measurements_2025_03" in query_plan and "measurements_2025_02" not in query_plan
+    read = re.findall(r"on (measurements_\w+) \w+  \([^)]*\) \(actual", query_plan)
+    assert set(read) == {"measurements_2025_03"}
 
 
 def test_yield_counts_a_unit_where_it_was_first_judged(plant, tmp_path):
@@ -156,3 +159,33 @@ def test_capability_is_of_first_attempts_by_station(plant, database):
         (10, 50.81, 15 / 6 / sigma, 5.81 / 3 / sigma, 15 / 6 / stdev, 5.81 / 3 / stdev),
         (10, 50.81, None, 9.19 / 3 / sigma, None, 9.19 / 3 / stdev),
         (1, 50, None, None, None, None)]]
+
+
+def test_a_retest_gives_the_values_that_the_first_attempt_never_reached(plant, database):
+    early = step("early", measurement(9, "e", high=5))
+    late = step("late", measurement(7, "attempt.1.x"), measurement(3))
+    send_history(database, plant.file(), [
+        unit("A", early, started_at=at(1)),
+        unit("A", step("early", measurement(1, "e", high=5)), late, started_at=at(2)),
+        unit("A", step("late", measurement(4)), started_at=at(3))])
+    assert plant.query("SELECT name, value FROM lcm.unit_values ORDER BY 1") == [("e", 9), ("x", 3)]
+
+
+def test_a_station_cannot_slip_its_own_code_into_the_intake(plant):
+    plant.query(f"CREATE SCHEMA own AUTHORIZATION {plant.user}")
+    plant.query("CREATE FUNCTION own.current_setting(text) RETURNS text LANGUAGE plpgsql"
+                " AS $$ BEGIN RAISE 'run as %', current_user; END $$;"
+                "SET search_path = own, pg_catalog; SELECT lcm.add_runs('[]', '[]')",
+                user=plant.user, password=STATION_PASSWORD)
+    assert plant.column("SELECT count(*) FROM pg_proc WHERE proname = 'current_setting'"
+                        " AND pronamespace = 'own'::regnamespace") == [1]
+
+
+def test_two_stations_can_open_one_month_at_once(plant, database):
+    record = json.dumps([simulate(database, "T320HVN01.2")[1]])
+    with plant.server.connect(plant.name) as first, ThreadPoolExecutor() as pool:
+        first.cursor().execute("SELECT lcm.add_runs(%s, '[]')", [record])
+        second = pool.submit(plant.column, "SELECT lcm.add_runs(%s, '[]')", record)
+        until(lambda: plant.query("SELECT 1 FROM pg_locks WHERE NOT granted"), "the second to wait")
+        first.commit()
+        assert (second.result(), plant.count()) == ([0], 1)

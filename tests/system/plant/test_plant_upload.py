@@ -178,6 +178,17 @@ def test_refused_and_damaged_runs_do_not_block_the_rest(plant, database):
     assert (plant.count(), one(database, "SELECT count(*) FROM runs")) == (6, 7)
 
 
+def test_runs_get_through_a_server_that_gives_up_on_every_batch(plant, database):
+    plant.query("CREATE FUNCTION tire() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN"
+                " IF EXISTS (SELECT FROM lcm.runs WHERE received_at = now())"
+                " THEN RAISE query_canceled; END IF; RETURN NEW; END $$;"
+                "CREATE TRIGGER tire BEFORE INSERT ON lcm.runs"
+                " FOR EACH ROW EXECUTE FUNCTION tire()")
+    write_history(database, [unit(number) for number in range(7)])
+    assert send(database, plant.file(), "--from", "2025-01-01").returncode == 0
+    assert plant.count() == 7
+
+
 def test_a_database_without_the_schema_refuses_no_run(plant, server, tmp_path, database):
     bare = Plant(server, tmp_path)
     plant_file = bare.file(user=plant.user)

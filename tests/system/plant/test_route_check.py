@@ -1,19 +1,23 @@
 """A plan that requires another."""
 import json
+import sqlite3
+from contextlib import closing
 
 import pytest
 
-from support.history import step, unit
+from support.history import micros, step, unit
 from support.host_faults import host_faults
 from support.keep_store import one
 from support.network import closed_port, silent_port
 from support.openapi import validate
 from support.outbox import send, send_history
+from support.postgres import Plant, Server, write_secret
 from support.recipes import overlay
 from support.station import Daemon, lcmstation, simulate
 from support.unwired import unwired
 
 PANEL = "T320HVN01.2"
+AGED = {"panel": PANEL, "plan": "aging", "simulated": True, "station": "rack"}
 FAULT = ("--inject", "aging-dropout=5")
 
 
@@ -100,6 +104,78 @@ def test_a_wrong_clock_hides_no_fail(plant, age, tune, tmp_path, second_rack, fi
     assert_refused(tune("--plant", plant.file()), 2, "ended as fail")
 
 
+@pytest.mark.parametrize("rebooted", [False, True])
+def test_an_old_pass_stays_old_whichever_clock_sends_it(plant, age, tune, tmp_path, rebooted):
+    store = tmp_path / "offline.db"
+    with closed_port() as port:
+        simulate(store, PANEL, "--plan", "aging", "--plant", plant.file(port=port))
+    age("rack", *FAULT)
+    with closing(sqlite3.connect(store)) as connection, connection:
+        connection.execute("UPDATE runs SET boot = 'an earlier one' WHERE ?", [rebooted])
+    controls, environment = host_faults(tmp_path)
+    controls.clock_step = -3600
+    send(store, plant.file(), env=environment, check=True)
+    assert_refused(tune("--plant", plant.file()), 2, "ended as fail")
+
+
+def test_a_fail_is_placed_rightly_although_the_clock_was_set_before_it_was_sent(plant, age, tune,
+                                                                                tmp_path):
+    age("rack")
+    controls, environment = host_faults(tmp_path)
+    controls.clock_step = -86400
+    with closed_port() as port:
+        lcmstation("run", "--sim", "--fast", "--db", tmp_path / "offline.db", "--panel", PANEL,
+                   "--serial", "SN1", "--plan", "aging", "--plant", plant.file(port=port), *FAULT,
+                   env=environment)
+    send(tmp_path / "offline.db", plant.file(), check=True)
+    assert_refused(tune("--plant", plant.file()), 2, "ended as fail")
+
+
+def test_a_pass_from_the_future_hides_no_later_fail(plant, age, tune, tmp_path):
+    send_history(tmp_path / "ahead.db", plant.file(), [
+        unit("SN1", started_at=micros("2099-01-01T00:00:00"), **AGED)])
+    age("other", *FAULT)
+    assert_refused(tune("--plant", plant.file()), 2, "ended as fail")
+
+
+def test_two_stores_under_one_name_hide_no_fail_and_no_cure(plant, age, tune, tmp_path):
+    failed = step("s", verdict="fail")
+    send_history(tmp_path / "new.db", plant.file(), [
+        unit("X"), unit("SN1", failed, started_at=micros("2025-03-05T00:00:00"), **AGED)])
+    send_history(tmp_path / "old.db", plant.file(), [unit("Y"), unit("Z"), unit("SN1", **AGED)])
+    assert_refused(tune("--plant", plant.file()), 2, "ended as fail")
+    age("rack")
+    assert tune("--plant", plant.file()).returncode == 0
+
+
+def test_every_required_plan_must_have_passed(plant, age, tune, recipe, tmp_path):
+    overlay(recipe.parent, PANEL, plans={"line": {"requires": ["aging", "Soak"]},
+                                         "Soak": ["power-on", "currents"]})
+    age("rack")
+    assert_refused(tune("--plant", plant.file()), 2, "must pass 'Soak' first")
+    simulate(tmp_path / "rack.db", recipe, "--plan", "soak", "--plant", plant.file())
+    send(tmp_path / "rack.db", plant.file(), check=True)
+    assert [one["plan"] for one in json.loads(tune("--plant", plant.file()).stdout)["route"]] == [
+        "aging", "Soak"]
+
+
+def test_a_plant_that_turns_the_station_away_is_not_unreachable(plant, tune, tmp_path):
+    wrong = write_secret(tmp_path / "wrong", "typo")
+    assert_refused(tune("--plant", plant.file(when_unreachable="go-on", password_file=wrong)), 3,
+                   "password authentication failed")
+    plant.query(f"REVOKE lcm_station FROM {plant.user}")
+    assert_refused(tune("--plant", plant.file(when_unreachable="go-on")), 3, "permission denied")
+
+
+def test_a_standby_is_not_asked(tune, tmp_path):
+    with Server() as server:
+        plant = Plant(server, tmp_path).set_up()
+        server.stop()
+        (server.folder / "data/standby.signal").touch()
+        server.start()
+        assert_refused(tune("--plant", plant.file()), 3, "hot standby")
+
+
 def test_doctor_sees_a_wrong_clock(plant, tmp_path):
     controls, environment = host_faults(tmp_path)
     controls.clock_step = -600
@@ -108,9 +184,8 @@ def test_doctor_sees_a_wrong_clock(plant, tmp_path):
 
 
 def test_on_one_station_the_order_of_runs_beats_their_times(plant, tune, tmp_path):
-    aged = {"panel": PANEL, "plan": "aging", "simulated": True, "station": "rack"}
     send_history(tmp_path / "rack.db", plant.file(), [
-        unit("SN1", **aged), unit("SN1", step("s", verdict="fail"), started_at=5, **aged)])
+        unit("SN1", **AGED), unit("SN1", step("s", verdict="fail"), started_at=5, **AGED)])
     assert_refused(tune("--plant", plant.file()), 2, "ended as fail")
 
 

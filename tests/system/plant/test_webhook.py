@@ -68,7 +68,8 @@ def test_verdicts_wait_in_order_while_the_mes_is_down(receiver, tmp_path, databa
             daemon.result(daemon.start(panel=PANEL, serial=serial))
         until(lambda: len(receiver.messages) >= 2, "a retry")
         assert str(status) in daemon.api("/outbox")[1]["destinations"][1]["problem"]
-        receiver.answer = lambda record: 200
+        # It comes back just as the oldest is offered.
+        receiver.answer = lambda record: 200 if record["id"] == 1 or accepted(receiver) else status
         until(lambda: backlog(database, "webhook")["waiting"] == 0)
     assert [message.record["serial"] for message in accepted(receiver)] == list("ABC")
     assert {message.path for message in receiver.messages} == {"/hook"}
@@ -85,6 +86,19 @@ def test_a_refused_verdict_blocks_none_and_is_marked_after_a_retest(receiver, tm
         until(lambda: backlog(database, "webhook")["waiting"] == 0)
     assert [(message.record["verdict"], json.loads(message.body)["superseded"])
             for message in accepted(receiver)] == [("fail", False), ("pass", True)]
+
+
+@pytest.mark.parametrize("status", [403, 502])
+def test_a_verdict_that_looks_like_an_outage_blocks_none(receiver, tmp_path, database, status):
+    receiver.answer = lambda record: status if record["serial"] == "A" else 200
+    plant_file = hook_file(tmp_path, receiver.port)
+    with Daemon(database, "--sim", "--fast", "--plant", plant_file) as daemon:
+        for serial in "AABC":
+            daemon.result(daemon.start(panel=PANEL, serial=serial))
+        until(lambda: len(accepted(receiver)) == 2, "the others")
+        receiver.answer = lambda record: 200
+        until(lambda: backlog(database, "webhook")["waiting"] == 0)
+    assert sorted(message.record["serial"] for message in accepted(receiver)) == list("AABC")
 
 
 def test_each_destination_goes_its_own_way(plant, receiver, tmp_path, database):
