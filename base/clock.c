@@ -1,28 +1,15 @@
-#include "base/clock.h"
-
+/* Real and virtual time, and sleeping in either. */
 #include <assert.h>
 #include <errno.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdatomic.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 
+#include "base/clock_private.h"
 #include "base/memory.h"
-#include "base/thread.h"
 
 #define REAL_SPEED_SPAN (2 * SECOND)
-
-struct ticker {
-    nanos period;
-    nanos next;
-    void (*tick)(void *context);
-    void *context;
-    struct virtual_clock *clock;
-    pthread_t thread;
-    atomic_bool stopping;
-};
 
 struct virtual_clock {
     _Atomic nanos now;
@@ -30,7 +17,7 @@ struct virtual_clock {
     bool time_lapse;
     pthread_mutex_t lock; /* held while time moves; guards what follows */
     nanos unpaid;         /* real time that a time lapse still has to spend */
-    struct ticker *ticker;
+    struct beat *beat;
 };
 
 static _Thread_local struct virtual_clock *bound;
@@ -45,7 +32,7 @@ double nanos_to_seconds(nanos duration)
     return (double)duration / 1e9;
 }
 
-static nanos read_clock(clockid_t id)
+nanos clock_read(clockid_t id)
 {
     struct timespec time;
 
@@ -55,51 +42,7 @@ static nanos read_clock(clockid_t id)
 
 nanos clock_real_now(void)
 {
-    return read_clock(CLOCK_MONOTONIC);
-}
-
-int64_t clock_wall_micros(void)
-{
-    return read_clock(CLOCK_REALTIME) / MICROSECOND;
-}
-
-struct timestamp clock_format_wall(int64_t micros)
-{
-    struct timestamp stamp;
-    time_t seconds = (time_t)(micros / 1000000);
-    struct tm fields;
-
-    gmtime_r(&seconds, &fields);
-    size_t length = strftime(stamp.text, sizeof stamp.text, "%Y-%m-%dT%H:%M:%S", &fields);
-    snprintf(stamp.text + length, sizeof stamp.text - length, ".%03dZ",
-             (int)(micros / 1000 % 1000));
-    return stamp;
-}
-
-static int days_in_month(int year, int month)
-{
-    static const int days[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
-    bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-
-    return days[month - 1] + (month == 2 && leap);
-}
-
-/* From the year 0, which is a leap year. */
-static int days_before_year(int year)
-{
-    return 365 * year + (year + 3) / 4 - (year + 99) / 100 + (year + 399) / 400;
-}
-
-bool clock_date_to_seconds(int year, int month, int day, int64_t *seconds)
-{
-    if (month < 1 || month > 12 || day < 1 || day > days_in_month(year, month))
-        return false;
-
-    int64_t days = days_before_year(year) - days_before_year(1970) + day - 1;
-    for (int earlier = 1; earlier < month; earlier++)
-        days += days_in_month(year, earlier);
-    *seconds = days * 24 * 3600;
-    return true;
+    return clock_read(CLOCK_MONOTONIC);
 }
 
 nanos virtual_clock_now(const struct virtual_clock *clock)
@@ -146,10 +89,10 @@ static void advance(struct virtual_clock *clock, nanos deadline)
     if (deadline > clock->now) {
         if (clock->time_lapse)
             spend_time_lapse(clock, deadline);
-        for (struct ticker *ticker = clock->ticker; ticker && ticker->next <= deadline;) {
-            clock->now = ticker->next;
-            ticker->next += ticker->period;
-            ticker->tick(ticker->context);
+        for (struct beat *beat = clock->beat; beat && beat->next <= deadline;) {
+            clock->now = beat->next;
+            beat->next += beat->period;
+            beat->tick(beat->context);
         }
         clock->now = deadline;
     }
@@ -167,6 +110,13 @@ void clock_sleep_until(nanos deadline)
 void clock_sleep(nanos duration)
 {
     clock_sleep_until(clock_now() + duration);
+}
+
+void clock_spin_until(nanos deadline)
+{
+    clock_sleep_until(bound ? deadline : deadline - SPIN_TIME);
+    while (clock_now() < deadline)
+        continue;
 }
 
 struct virtual_clock *virtual_clock_create(bool time_lapse)
@@ -199,53 +149,15 @@ struct virtual_clock *clock_bind(struct virtual_clock *clock)
     return previous;
 }
 
-static void *tick_in_real_time(void *argument)
+struct virtual_clock *clock_bound(void)
 {
-    struct ticker *ticker = argument;
-
-    for (;;) {
-        sleep_real_until(ticker->next);
-        if (ticker->stopping)
-            return NULL;
-        ticker->tick(ticker->context);
-        ticker->next =
-            nanos_max(ticker->next, clock_real_now() - ticker->period / 2) + ticker->period;
-    }
+    return bound;
 }
 
-static void attach(struct virtual_clock *clock, struct ticker *ticker)
+void virtual_clock_set_beat(struct virtual_clock *clock, struct beat *beat)
 {
     pthread_mutex_lock(&clock->lock);
-    assert(!ticker || !clock->ticker);
-    clock->ticker = ticker;
+    assert(!beat || !clock->beat);
+    clock->beat = beat;
     pthread_mutex_unlock(&clock->lock);
-}
-
-struct ticker *ticker_start(nanos period, void (*tick)(void *context), void *context)
-{
-    struct ticker *ticker = memory_new(1, sizeof *ticker);
-
-    ticker->period = period;
-    ticker->next = clock_now() + period;
-    ticker->tick = tick;
-    ticker->context = context;
-    ticker->clock = bound;
-    if (bound)
-        attach(bound, ticker);
-    else
-        ticker->thread = thread_start("ticker", tick_in_real_time, ticker);
-    return ticker;
-}
-
-void ticker_stop(struct ticker *ticker)
-{
-    if (!ticker)
-        return;
-    if (ticker->clock) {
-        attach(ticker->clock, NULL);
-    } else {
-        ticker->stopping = true;
-        pthread_join(ticker->thread, NULL);
-    }
-    free(ticker);
 }

@@ -32,6 +32,13 @@ nanos clock_now(void);
 void clock_sleep_until(nanos deadline);
 void clock_sleep(nanos duration);
 
+/*
+ * For an edge: wakes SPIN_TIME early and keeps the processor from then on, so that the time it
+ * takes to wake a thread does not make it late. Nothing of the same priority runs there meanwhile.
+ */
+#define SPIN_TIME (200 * MICROSECOND)
+void clock_spin_until(nanos deadline);
+
 nanos clock_real_now(void);
 /* For waiting on another thread, which may be on another clock. */
 void clock_real_sleep(nanos duration);
@@ -68,13 +75,3 @@ nanos virtual_clock_now(const struct virtual_clock *clock);
 
 /* Binds the calling thread; NULL binds it to real time. Returns the previous binding. */
 struct virtual_clock *clock_bind(struct virtual_clock *clock);
-
-/*
- * Calls `tick` once a period on the calling thread's clock, even while that thread is blocked: from
- * a thread of its own in real time, from whichever thread moves a virtual clock (one ticker a
- * clock). `tick` must not sleep.
- */
-struct ticker;
-struct ticker *ticker_start(nanos period, void (*tick)(void *context), void *context);
-/* No tick runs after this returns. Takes NULL. */
-void ticker_stop(struct ticker *ticker);

@@ -10,18 +10,25 @@
 /* Below the kernel's interrupt threads (50), on which every bus transfer depends. */
 enum { REALTIME_PRIORITY = 40 };
 
+/* A full rack has some 200 threads. With the usual 8 MiB each, 32 bits of addresses run short. */
+enum { STACK_BYTES = 1024 * 1024 };
+
 static atomic_bool abandoned;
 
 pthread_t thread_start(const char *name, void *(*body)(void *), void *argument)
 {
     sigset_t all;
     sigset_t previous;
+    pthread_attr_t attributes;
     pthread_t thread;
 
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &previous);
-    int code = pthread_create(&thread, NULL, body, argument);
+    int code = pthread_create(&thread, &attributes, body, argument);
     pthread_sigmask(SIG_SETMASK, &previous, NULL);
+    pthread_attr_destroy(&attributes);
     if (code != 0) {
         fprintf(stderr, "lcmstation: cannot start the %s thread: %s\n", name, strerror(code));
         abort();
