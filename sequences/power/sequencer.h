@@ -1,5 +1,5 @@
 /*
- * Makes the edges of one phase on absolute deadlines.
+ * Makes the edges of one phase on absolute deadlines, spinning for the last moment before each.
  *
  * Each deadline is counted from when the earlier events really happened, taken at their latest, so
  * an edge that came late cannot shorten a later wait. A rail counts as up or down only once its
@@ -9,7 +9,7 @@
 
 #include "sequences/run.h"
 
-/* Waits out the off time. */
+/* Waits out the off time, but for the last moment, which is left to the first edge. */
 bool sequencer_rest(struct run *run);
 
 /* Rests, then switches on the pins in `pins`. A stop lets a ramp end, but starts nothing new. */
@@ -30,6 +30,5 @@ bool sequencer_switch_light(struct run *run, bool on);
 /* Seconds of warm-up: the light's time on in this run, since it was last off for over a minute. */
 double sequencer_lit_time(const struct run *run);
 
-/* Starts the PWM or changes it. `duty` is in percent. Rounding never takes it outside its ranges.
- */
+/* Starts or changes the PWM, with `duty` in percent. Rounding never takes it out of its ranges. */
 bool sequencer_set_pwm(struct run *run, double frequency, double duty, struct error *error);

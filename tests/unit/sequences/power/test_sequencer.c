@@ -98,6 +98,32 @@ static void an_output_that_fails_leaves_nothing_on(void **state)
     rig_destroy(rig);
 }
 
+static nanos rose_at[PIN_COUNT];
+
+static void note_rise(void *circuit, enum pin pin, bool level)
+{
+    if (level)
+        rose_at[pin] = ((struct circuit *)circuit)->now;
+}
+
+/*
+ * Only their order ties the two rails. The second is due one guard band after the first has surely
+ * begun to rise: the switch's 100 us and a quarter of its ramp of 2.24 ms.
+ */
+static void a_look_at_one_rail_does_not_hold_up_the_edge_of_the_other(void **state)
+{
+    struct rig *rig = rig_create_brief("G156HAN02.0");
+
+    (void)state;
+    rig->circuit->on_edge = note_rise;
+    rig->circuit->on_edge_context = rig->circuit;
+    rig_run(rig, "aging", NULL);
+    assert_int_equal(rig->record->verdict, VERDICT_PASS);
+    assert_near(nanos_to_seconds(rose_at[PIN_BL] - rose_at[PIN_VDD]), 500e-6 + 100e-6 + 560e-6,
+                10e-6);
+    rig_destroy(rig);
+}
+
 static const char *reason_unmeasured(const struct rig *rig, const char *name)
 {
     const json_t *entry;
@@ -137,6 +163,7 @@ int main(void)
         cmocka_unit_test(a_late_edge_does_not_shorten_the_next_wait),
         cmocka_unit_test(an_edge_past_its_maximum_is_the_stations_error),
         cmocka_unit_test(an_output_that_fails_leaves_nothing_on),
+        cmocka_unit_test(a_look_at_one_rail_does_not_hold_up_the_edge_of_the_other),
         cmocka_unit_test(a_rack_without_scope_or_select_line_ages_and_says_what_it_did_not_measure),
     };
 
