@@ -61,13 +61,13 @@ bool i2c_chip_identify(const struct i2c_chip *chip, uint8_t reg, uint16_t mask, 
                      chip->address, model, reg, (unsigned)found, id);
 }
 
-bool i2c_chip_await(const struct i2c_chip *chip, uint8_t reg, uint16_t flag, nanos duration,
-                    struct error *error)
+bool i2c_chip_await(const struct i2c_chip *chip, uint8_t reg, uint16_t flag, nanos began,
+                    nanos duration, struct error *error)
 {
     nanos limit = 2 * duration + CONVERSION_PATIENCE;
-    nanos deadline = clock_now() + limit;
+    nanos deadline = began + limit;
 
-    clock_sleep(duration);
+    clock_sleep_until(began + duration);
     for (;;) {
         /* Judged before the read, so that a thread that was held up still gets a last look. */
         bool last_look = clock_now() >= deadline;

@@ -27,8 +27,8 @@ bool i2c_chip_identify(const struct i2c_chip *chip, uint8_t reg, uint16_t mask, 
                        const char *model, struct error *error);
 
 /* Waits out a conversion that should take `duration`, until `flag` is set in a 16-bit register. */
-bool i2c_chip_await(const struct i2c_chip *chip, uint8_t reg, uint16_t flag, nanos duration,
-                    struct error *error);
+bool i2c_chip_await(const struct i2c_chip *chip, uint8_t reg, uint16_t flag, nanos began,
+                    nanos duration, struct error *error);
 
 /* The value of a two's complement field of `bits` bits. */
 static inline int32_t i2c_signed(uint32_t field, unsigned bits)

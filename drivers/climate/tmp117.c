@@ -46,7 +46,7 @@ static bool tmp117_read(struct device *device, struct climate_reading *reading, 
     /* Only a read clears a ready flag that an earlier conversion left. */
     if (!i2c_chip_read(chip, CONFIGURATION, 2, &value, error) ||
         !i2c_chip_write(chip, CONFIGURATION, ONE_SHOT, error) ||
-        !i2c_chip_await(chip, CONFIGURATION, READY, CONVERSION_TIME, error) ||
+        !i2c_chip_await(chip, CONFIGURATION, READY, clock_now(), CONVERSION_TIME, error) ||
         !i2c_chip_read(chip, TEMPERATURE, 2, &value, error))
         return false;
     if (value == NO_RESULT)

@@ -72,18 +72,27 @@ static bool check_mark(struct ina *self, struct error *error)
                      self->model->name);
 }
 
-static bool ina_read(struct device *device, enum monitor_speed speed,
-                     struct monitor_reading *reading, struct error *error)
+static bool ina_convert(struct device *device, enum monitor_speed speed, struct error *error)
+{
+    struct ina *self = (struct ina *)device;
+    const struct ina_conversion *conversion = &self->model->conversions[speed];
+
+    /* Writing the trigger register also clears the ready flag. */
+    if (!i2c_chip_write(&self->chip, self->model->trigger_register, conversion->setting, error))
+        return false;
+    self->began = clock_now();
+    self->duration = conversion->duration;
+    return true;
+}
+
+static bool ina_collect(struct device *device, struct monitor_reading *reading, struct error *error)
 {
     struct ina *self = (struct ina *)device;
     const struct ina_model *model = self->model;
-    const struct ina_conversion *conversion = &model->conversions[speed];
     uint32_t shunt, bus;
 
-    /* Writing the trigger register also clears the ready flag. */
-    if (!i2c_chip_write(&self->chip, model->trigger_register, conversion->setting, error) ||
-        !i2c_chip_await(&self->chip, model->flags_register, model->ready_flag, conversion->duration,
-                        error) ||
+    if (!i2c_chip_await(&self->chip, model->flags_register, model->ready_flag, self->began,
+                        self->duration, error) ||
         !read_result(self, model->shunt_register, &shunt, error) ||
         !read_result(self, model->bus_register, &bus, error) || !check_mark(self, error))
         return false;
@@ -96,4 +105,4 @@ static bool ina_read(struct device *device, enum monitor_speed speed,
     return true;
 }
 
-const struct monitor_ops ina_ops = {ina_range, ina_read};
+const struct monitor_ops ina_ops = {ina_range, ina_convert, ina_collect};

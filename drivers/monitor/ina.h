@@ -39,6 +39,8 @@ struct ina {
     const struct ina_model *model;
     struct i2c_chip chip;
     double shunt; /* ohms */
+    nanos began;  /* these two are of the last conversion */
+    nanos duration;
 };
 
 void ina_configure(struct device *device, const struct ina_model *model, struct node *settings,

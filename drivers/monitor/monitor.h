@@ -22,11 +22,15 @@ struct monitor_range {
 struct monitor_ops {
     /* No I/O. */
     struct monitor_range (*range)(struct device *monitor);
-    /* The reading is converted wholly during the call. A chip that reset itself is a failure. */
-    bool (*read)(struct device *monitor, enum monitor_speed speed, struct monitor_reading *reading,
-                 struct error *error);
+    bool (*convert)(struct device *monitor, enum monitor_speed speed, struct error *error);
+    bool (*collect)(struct device *monitor, struct monitor_reading *reading, struct error *error);
 };
 
 struct monitor_range monitor_range(struct device *monitor);
+/* The reading is converted wholly during the call. A chip that reset itself is a failure. */
 bool monitor_read(struct device *monitor, enum monitor_speed speed, struct monitor_reading *reading,
                   struct error *error);
+
+/* Its two halves, so that several monitors can convert at once. The second does the waiting. */
+bool monitor_convert(struct device *monitor, enum monitor_speed speed, struct error *error);
+bool monitor_collect(struct device *monitor, struct monitor_reading *reading, struct error *error);

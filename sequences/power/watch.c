@@ -74,12 +74,21 @@ void watch_look_for_collapse(struct run *run)
     }
 }
 
-static bool read_up_rail(struct run *run, enum pin rail, enum monitor_speed speed,
-                         struct monitor_reading *reading)
+static bool convert(struct run *run, enum pin rail, enum monitor_speed speed)
 {
     struct error error;
 
-    if (!run_device(run, monitor_read(run->fixture->rails[rail].monitor, speed, reading, &error),
+    return run_device(run, monitor_convert(run->fixture->rails[rail].monitor, speed, &error),
+                      &error);
+}
+
+/* For a rail that should be up. */
+static bool collect(struct run *run, enum pin rail, enum monitor_speed speed,
+                    struct monitor_reading *reading)
+{
+    struct error error;
+
+    if (!run_device(run, monitor_collect(run->fixture->rails[rail].monitor, reading, &error),
                     &error))
         return false;
     run->power.last_watched = clock_now();
@@ -93,6 +102,12 @@ static bool read_up_rail(struct run *run, enum pin rail, enum monitor_speed spee
         run->power.drop[rail] =
             fmax(run->power.drop[rail], run->power.level[rail] - reading->voltage);
     return true;
+}
+
+static bool read_up_rail(struct run *run, enum pin rail, enum monitor_speed speed,
+                         struct monitor_reading *reading)
+{
+    return convert(run, rail, speed) && collect(run, rail, speed, reading);
 }
 
 bool watch_rails(struct run *run, nanos deadline)
@@ -114,6 +129,19 @@ bool watch_rails(struct run *run, nanos deadline)
 bool watch_read(struct run *run, enum pin rail, struct monitor_reading *reading)
 {
     return read_up_rail(run, rail, MONITOR_AVERAGED, reading);
+}
+
+bool watch_read_all(struct run *run, struct monitor_reading readings[RAIL_COUNT])
+{
+    for (enum pin rail = 0; rail < RAIL_COUNT; rail++) {
+        if (run->recipe->has[rail] && !convert(run, rail, MONITOR_AVERAGED))
+            return false;
+    }
+    for (enum pin rail = 0; rail < RAIL_COUNT; rail++) {
+        if (run->recipe->has[rail] && !collect(run, rail, MONITOR_AVERAGED, &readings[rail]))
+            return false;
+    }
+    return true;
 }
 
 bool watch_is_alive(struct run *run, enum pin rail, const struct monitor_reading *reading)

@@ -18,6 +18,8 @@ bool watch_rails(struct run *run, nanos deadline);
 
 /* An averaged reading of a rail that is up. A collapse or a runaway current ends in a cut. */
 bool watch_read(struct run *run, enum pin rail, struct monitor_reading *reading);
+/* Likewise of all the panel's rails, in the time that one takes. */
+bool watch_read_all(struct run *run, struct monitor_reading readings[RAIL_COUNT]);
 
 /* False if the rail draws too little: an error if it never drew any, a dropout otherwise. */
 bool watch_is_alive(struct run *run, enum pin rail, const struct monitor_reading *reading);

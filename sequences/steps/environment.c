@@ -38,15 +38,19 @@ bool environment_judge(struct run *run)
            ok;
 }
 
-bool environment_watch_surface(struct run *run, const char *name)
+bool environment_watch_surface(struct run *run, const char *name, double *temperature)
 {
     const struct figure *limits = &run->climate.surface;
     struct climate_reading surface;
     struct error error;
 
-    return !run->fixture->surface ||
-           (run_device(run, climate_read(run->fixture->surface, &surface, &error), &error) &&
-            (figure_allows(limits, surface.temperature) ||
-             run_measure(run, (struct finding){
-                                  .name = name, .value = surface.temperature, .limits = limits})));
+    if (!run->fixture->surface)
+        return true;
+    if (!run_device(run, climate_read(run->fixture->surface, &surface, &error), &error))
+        return false;
+    if (temperature)
+        *temperature = surface.temperature;
+    return figure_allows(limits, surface.temperature) ||
+           run_measure(
+               run, (struct finding){.name = name, .value = surface.temperature, .limits = limits});
 }

@@ -34,17 +34,22 @@ bool load_judge(struct run *run, enum pin rail, const struct load *load, const c
            ok;
 }
 
+bool load_watch_det(struct run *run, bool *fault)
+{
+    return backlight_read_fault(run, fault) &&
+           (!*fault || run_fail(run, "dropout: the backlight reports a fault on DET"));
+}
+
 bool load_is_running(struct run *run)
 {
+    struct monitor_reading readings[RAIL_COUNT];
     bool fault;
 
+    if (!watch_read_all(run, readings))
+        return false;
     for (enum pin rail = 0; rail < RAIL_COUNT; rail++) {
-        struct monitor_reading reading;
-
-        if (run->recipe->has[rail] &&
-            !(watch_read(run, rail, &reading) && watch_is_alive(run, rail, &reading)))
+        if (run->recipe->has[rail] && !watch_is_alive(run, rail, &readings[rail]))
             return false;
     }
-    return backlight_read_fault(run, &fault) &&
-           (!fault || run_fail(run, "dropout: the backlight reports a fault on DET"));
+    return load_watch_det(run, &fault);
 }

@@ -11,6 +11,7 @@ const struct load *load_for(const struct rail *rail, const char *state);
 bool load_judge(struct run *run, enum pin rail, const struct load *load, const char *suffix,
                 const struct monitor_reading *reading);
 
-/* Fails the panel if a rail has stopped drawing current, or DET has shown a fault since the last
- * look. */
+/* Fails the panel, and sets `fault`, if DET has shown one since the last look. */
+bool load_watch_det(struct run *run, bool *fault);
+/* Likewise, and also if a rail has stopped drawing current. */
 bool load_is_running(struct run *run);

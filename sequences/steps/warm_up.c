@@ -39,7 +39,7 @@ static bool warm_up(struct run *run, const void *settings)
 
         run_say(run, 1 - left / wanted->min, "%s to go", QUANTITY(ceil(left), "s"));
         if (!run_wait(run, sample_interval) || !load_is_running(run) ||
-            !environment_watch_surface(run, "optical.warm_up.surface"))
+            !environment_watch_surface(run, "optical.warm_up.surface", NULL))
             return false;
     }
     return run_measure(run, (struct finding){.name = "optical.warm_up",
