@@ -6,6 +6,7 @@
 
 #include "base/field.h"
 #include "base/memory.h"
+#include "base/realtime.h"
 #include "base/thread.h"
 #include "daemon/commands/command.h"
 #include "daemon/plant/schema.h"
@@ -225,11 +226,11 @@ static bool check_station(json_t *checks, const struct setup *setup)
     }
     if (plant_file_database(setup->plant))
         check_plant(checks, plant_file_database(setup->plant));
-    if (!thread_set_realtime(true))
-        note(checks, "scheduler", STATE_WARNING,
-             memory_text(
-                 "real-time priority is not permitted, so edges may come later than they need to"),
-             "raise the limit rtprio to 40");
+    for (size_t i = 0; i < REALTIME_NEED_COUNT; i++) {
+        if (!realtime_needs[i].take())
+            note(checks, "scheduler", STATE_WARNING, memory_text(realtime_needs[i].lack),
+                 realtime_needs[i].remedy);
+    }
     thread_set_realtime(false);
 
     const json_t *check;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/realtime.h"
 #include "base/thread.h"
 #include "daemon/slots/slot_private.h"
 #include "sequences/steps/step.h"
@@ -74,6 +75,14 @@ static void power_changed(void *context, bool powered)
     slot_end_change(slot);
 }
 
+static void enter_real_time(struct run_record *record)
+{
+    for (size_t i = 0; i < REALTIME_NEED_COUNT; i++) {
+        if (!realtime_needs[i].take())
+            json_array_append_new(record->warnings, json_string(realtime_needs[i].lack));
+    }
+}
+
 void *slot_run_engine(void *argument)
 {
     struct slot *slot = argument;
@@ -102,11 +111,8 @@ void *slot_run_engine(void *argument)
         bench_load(bench, slot->index, &job->unit.spec, &job->unit.faults, job->record->serial);
     else
         loading_await(slot);
-    if (!slot->clock && !thread_set_realtime(true))
-        json_array_append_new(
-            job->record->warnings,
-            json_string(
-                "real-time priority is not permitted, so edges may come later than they need to"));
+    if (!slot->clock)
+        enter_real_time(job->record);
     engine_run(&setup, job->record);
     return NULL;
 }
@@ -119,8 +125,7 @@ struct slot *slot_create(struct slot_commons *commons, size_t index, struct fixt
     slot->index = index;
     slot->fixture = fixture;
     slot->clock = commons->simulation.bench ? bench_clock(commons->simulation.bench, index) : NULL;
-    /* A browser's request that holds the lock must not leave the engine waiting behind other work.
-     */
+    /* A request that holds the lock must not leave the engine waiting behind other work. */
     fair_lock_init(&slot->lock, false);
     pthread_cond_init(&slot->changed, NULL);
     return slot;
