@@ -38,6 +38,8 @@ foreach(source IN LISTS probes)
   target_link_libraries(bench_${name} test_support)
   add_dependencies(benchmarks bench_${name})
 endforeach()
+target_link_options(bench_edges PRIVATE LINKER:--wrap=clock_spin_until)
+target_link_options(bench_rack PRIVATE LINKER:--wrap=bench_wires)
 
 add_library(host_faults MODULE shims/host_faults.c)
 target_link_libraries(host_faults ${CMAKE_DL_LIBS})

@@ -51,12 +51,13 @@ def until(condition, what="the condition"):
 class Daemon:
     """`lcmstation serve` on a free loopback port, as a context manager."""
 
-    def __init__(self, database, *arguments, listen="127.0.0.1:0", env=None, stderr=None):
+    def __init__(self, database, *arguments, listen="127.0.0.1:0", env=None, stderr=None,
+                 program=LCMSTATION, stdin=None):
         self.database = database
         self.process = subprocess.Popen(
-            [LCMSTATION, "serve", "--json", "--listen", listen, "--db", database,
+            [program, "serve", "--json", "--listen", listen, "--db", database,
              *map(str, arguments)], stdout=subprocess.PIPE, stderr=stderr, encoding="utf-8",
-            env=env)
+            env=env, stdin=stdin)
         ready = select.select([self.process.stdout], [], [], PATIENCE)[0]
         line = self.process.stdout.readline() if ready else ""
         if not line:

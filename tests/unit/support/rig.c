@@ -98,13 +98,13 @@ static void power_changed(void *context, bool powered)
     ((struct rig *)context)->shown_powered = powered;
 }
 
-struct rig *rig_create(const char *model, const char *from, const char *to)
+static struct rig *create(enum bench_time time, const char *model, const char *from, const char *to)
 {
     struct rig *rig = memory_new(1, sizeof *rig);
     struct error error;
 
     rig->recipe = read_recipe(model, from, to);
-    rig->bench = bench_create(1, BENCH_VIRTUAL_TIME, 1, &error);
+    rig->bench = bench_create(1, time, 1, &error);
     assert_ok(rig->bench != NULL, error);
     rig->circuit = bench_circuit(rig->bench, 0);
     rig->observer = (struct run_observer){.context = rig, .power_changed = power_changed};
@@ -115,6 +115,16 @@ struct rig *rig_create(const char *model, const char *from, const char *to)
     free(text);
     clock_bind(bench_clock(rig->bench, 0));
     return rig;
+}
+
+struct rig *rig_create(const char *model, const char *from, const char *to)
+{
+    return create(BENCH_VIRTUAL_TIME, model, from, to);
+}
+
+struct rig *rig_create_in_real_time(const char *model, const char *from, const char *to)
+{
+    return create(BENCH_REAL_TIME, model, from, to);
 }
 
 struct rig *rig_create_brief(const char *model)

@@ -26,6 +26,7 @@ struct rig {
 
 /* `from` and `to`, unless NULL, replace the first such text in the shipped recipe. */
 struct rig *rig_create(const char *model, const char *from, const char *to);
+struct rig *rig_create_in_real_time(const char *model, const char *from, const char *to);
 /* Every plan ages for 20 s only, and warms up for 25 s. */
 struct rig *rig_create_brief(const char *model);
 void rig_destroy(struct rig *rig);
