@@ -15,7 +15,7 @@
 #include "base/memory.h"
 #include "drivers/bus/sysfs.h"
 
-#define UDEV_PATIENCE SECOND
+#define UDEV_PATIENCE (15 * SECOND) /* a small machine is busy while it boots */
 #define LONGEST_WAIT (100 * MILLISECOND)
 /* The kernel refuses every other setting while the period is zero. */
 #define FIRST_PERIOD MILLISECOND
@@ -94,6 +94,21 @@ static void channel_close(struct pwm_channel *channel)
 
 static const struct pwm_channel_ops channel_ops = {channel_start, channel_stop, channel_close};
 
+/* udev grants access some time after an export, a file at a time. A refusal shows at first use. */
+static void await_access(const char *folder)
+{
+    static const char *const names[] = {"enable", "period", "duty_cycle", "polarity"};
+    nanos deadline = clock_real_now() + UDEV_PATIENCE;
+
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        char *path = memory_format("%s/%s", folder, names[i]);
+
+        while (access(path, W_OK) != 0 && errno == EACCES && clock_real_now() < deadline)
+            clock_real_sleep(10 * MILLISECOND);
+        free(path);
+    }
+}
+
 static bool export(const char *chip, unsigned number, const char *folder, struct error *error)
 {
     double count;
@@ -102,8 +117,12 @@ static bool export(const char *chip, unsigned number, const char *folder, struct
         return false;
     if (number >= count)
         return error_set(error, "%s has only %g channels", chip, count);
-    if (sysfs_exists(folder, "period") || sysfs_write_integer(chip, "export", number, error))
+    if (sysfs_exists(folder, "period"))
         return true;
+    if (sysfs_write_integer(chip, "export", number, error)) {
+        await_access(folder);
+        return true;
+    }
     if (errno == EBUSY)
         error_write(error, "held by a kernel driver, which /sys/kernel/debug/pwm names");
     return false;
@@ -111,13 +130,9 @@ static bool export(const char *chip, unsigned number, const char *folder, struct
 
 static bool take_lock(struct linux_channel *self, struct error *error)
 {
-    nanos deadline = clock_now() + UDEV_PATIENCE;
     char *path = memory_format("%s/enable", self->folder);
 
-    /* udev grants access some time after the export. */
-    while ((self->lock = open(path, O_WRONLY | O_CLOEXEC)) < 0 && errno == EACCES &&
-           clock_now() < deadline)
-        clock_sleep(10 * MILLISECOND);
+    self->lock = open(path, O_WRONLY | O_CLOEXEC);
 
     bool ok = self->lock >= 0 || error_errno(error, errno, "cannot open %s", path);
     free(path);

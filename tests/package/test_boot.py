@@ -102,6 +102,15 @@ def machine(booted):
     print(booted.journal())
 
 
+def test_the_first_start_waits_for_udev_to_grant_the_pwm_channel(booted):
+    booted.run("udevadm control --stop-exec-queue; systemctl start --no-block lcmstation")
+    booted.wait_for("test -e /sys/class/pwm/pwmchip0/pwm0")
+    assert booted.run("stat -c %G /sys/class/pwm/pwmchip0/pwm0/enable") == "root"
+    booted.run("udevadm control --start-exec-queue")
+    booted.wait_for("systemctl is-active lcmstation")
+    assert booted.show("NRestarts") == "0"
+
+
 def test_a_unit_passes_and_the_services_user_reads_the_store(machine):
     record = json.loads(machine.run(f"{RUN} --panel GUEST --serial SN1 --json 2>/dev/null"))
     assert (record["verdict"], record["simulated"]) == ("pass", False)
