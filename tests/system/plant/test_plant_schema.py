@@ -112,7 +112,8 @@ def test_months_are_cut_in_utc_and_open_while_a_report_is_running(plant, databas
     times = ["1970-01-01T00:00:05", "2025-02-28T23:59:59.999", "2025-03-01T00:00:00"]
     with plant.server.connect(plant.name) as report:
         report.cursor().execute("SELECT * FROM lcm.capability_by_station, lcm.steps")
-        send_history(database, plant.file(), [unit("A", started_at=micros(time)) for time in times])
+        send_history(database, plant.file(),
+                     [unit(time, started_at=micros(time)) for time in times])
     for table in "runs", "steps", "measurements":
         assert plant.column(f"SELECT tableoid::regclass::text FROM lcm.{table} ORDER BY day") == [
             f"lcm_months.{table}_{month}" for month in ("1970_01", "2025_02", "2025_03")]
