@@ -1,4 +1,5 @@
 /* `serve`: the daemon. */
+#include <malloc.h>
 #include <stdlib.h>
 
 #include "daemon/commands/command.h"
@@ -143,6 +144,8 @@ static enum exit_status serve(const struct options *options)
     struct error error;
 
     signals_hold();
+    /* Runs' threads come and go through up to 8 heaps a core, and each would keep its own peak. */
+    mallopt(M_ARENA_MAX, 2);
 
     enum exit_status status = setup_load_station(&setup, options, true, &error);
     if (status == STATUS_PASS)
