@@ -3,34 +3,8 @@
 #include <stdio.h>
 
 #include "base/memory.h"
-#include "base/random.h"
-#include "sequences/analysis/vcom_search.h"
 #include "tests/unit/support/check.h"
-
-enum { CODES = 128 };
-
-/* Fields left at zero take the usual value, or switch their effect off. */
-struct family {
-    const char *name;
-    double power;      /* of the norm that joins floor and flank: 1 adds, 2 is quadrature */
-    double floor[2];   /* in codes of the mean slope */
-    double ratio;      /* the most between the flanks */
-    double optimum[2]; /* half of the units have a whole one */
-    double noise;      /* relative */
-    double added;      /* noise in codes of the mean slope */
-    double saturation; /* the most that is lost 100 codes out */
-    double stray;      /* one of the first six readings is this many times too high or too low */
-    double second;     /* a second minimum lies this many codes nearer the middle */
-    bool flat;
-    int codes;
-};
-
-struct unit {
-    const struct family *family;
-    struct random random;
-    double optimum, floor, slope, below, above, bend;
-    int codes;
-};
+#include "tests/unit/support/vcom_units.h"
 
 struct tally {
     int units, right, widened, most;
@@ -38,77 +12,14 @@ struct tally {
     double readings;
 };
 
-static double or_else(double value, double usual)
-{
-    return value != 0 ? value : usual;
-}
-
-static struct unit unit_make(const struct family *family, int seed)
-{
-    struct unit unit = {.family = family, .random = random_for((uint64_t)seed, family->name)};
-    struct random *random = &unit.random;
-    unit.codes = family->codes ? family->codes : CODES;
-    unit.optimum =
-        random_uniform(random, or_else(family->optimum[0], 12), or_else(family->optimum[1], 115));
-    if (seed % 2)
-        unit.optimum = round(unit.optimum);
-    unit.slope = 0.2 * pow(10, random_uniform(random, 0, 1));
-    const double tilt = pow(or_else(family->ratio, 2), random_uniform(random, -0.5, 0.5));
-    unit.below = unit.slope * tilt;
-    unit.above = unit.slope / tilt;
-    unit.floor = unit.slope * random_uniform(random, or_else(family->floor[0], 0.3),
-                                             or_else(family->floor[1], 4));
-    const double lost = random_uniform(random, 0, family->saturation);
-    unit.bend = lost / (1 - lost) / (100 * unit.slope);
-    return unit;
-}
-
-static double unit_read(struct unit *unit, int code)
-{
-    const struct family *family = unit->family;
-    const double offset = code - unit->optimum;
-    double flank = family->flat ? 0 : offset * (offset > 0 ? unit->above : -unit->below);
-    if (family->second > 0) {
-        const double other = unit->optimum + (unit->optimum < 64 ? 1 : -1) * family->second;
-        flank = fmin(flank, unit->slope * fabs(code - other));
-    }
-    const double power = or_else(family->power, 2);
-    double value = isinf(power) ? fmax(unit->floor, flank)
-                                : pow(pow(unit->floor, power) + pow(flank, power), 1 / power);
-    value /= 1 + unit->bend * value;
-    value *= 1 + or_else(family->noise, 0.02) * random_normal(&unit->random);
-    return fabs(value + family->added * unit->slope * random_normal(&unit->random));
-}
-
-static struct vcom_search tune(struct unit *unit, int stored)
-{
-    const uint64_t stray = random_next(&unit->random) % 12;
-    struct vcom_search search;
-    vcom_search_start(&search, unit->codes, stored);
-    while (search.outcome == VCOM_SEARCHING) {
-        assert_in_range(search.code, 0, unit->codes - 1);
-        assert_true(search.reading_count < VCOM_MAX_READINGS);
-        double value = unit_read(unit, search.code);
-        if (unit->family->stray > 0 && search.reading_count == stray / 2)
-            value *= stray % 2 ? unit->family->stray : 1 / unit->family->stray;
-        vcom_search_add(&search, value);
-    }
-    bool read = false;
-    for (size_t i = 0; i < search.reading_count; i++)
-        read = read || search.readings[i].code == search.code;
-    assert_true(read);
-    return search;
-}
-
-static struct tally survey(const struct family *family, int units)
+static struct tally survey(const struct vcom_family *family, int units)
 {
     struct tally tally = {.units = units};
     for (int seed = 0; seed < units; seed++) {
-        struct unit unit = unit_make(family, seed);
-        const int any = (int)(random_next(&unit.random) % (uint64_t)unit.codes);
-        const struct vcom_search search = tune(&unit, seed % 4 < 2 ? unit.codes / 2 : any);
+        struct vcom_unit unit = vcom_unit_make(family, seed);
+        const struct vcom_search search = vcom_unit_tune(&unit, vcom_unit_draw_stored(&unit, seed));
         tally.outcomes[search.outcome]++;
-        tally.right += search.outcome == VCOM_FOUND && fabs(search.code - unit.optimum) <= 1;
+        tally.right += search.outcome == VCOM_FOUND && vcom_unit_is_within_one(&unit, search.code);
         tally.widened += search.widened;
         tally.readings += (double)search.reading_count / units;
         if ((int)search.reading_count > tally.most)
@@ -127,13 +38,8 @@ static struct tally survey(const struct family *family, int units)
 static void lands_within_one_code_in_seven_readings(void **state)
 {
     (void)state;
-    static const struct family FAMILIES[] = {
-        {"floor added", .power = 1, .saturation = 0.2, .added = 0.04},
-        {"floor in quadrature", .power = 2, .saturation = 0.2, .added = 0.04},
-        {"floor as a clamp", .power = INFINITY, .saturation = 0.2, .added = 0.04},
-    };
-    for (size_t i = 0; i < COUNT_OF(FAMILIES); i++) {
-        const struct tally tally = survey(&FAMILIES[i], 10000);
+    for (size_t i = 0; i < COUNT_OF(vcom_usual_families); i++) {
+        const struct tally tally = survey(&vcom_usual_families[i], 10000);
         assert_true(tally.right >= 9990);
         assert_true(tally.readings <= 7);
     }
@@ -142,7 +48,7 @@ static void lands_within_one_code_in_seven_readings(void **state)
 static void handles_knees_that_it_has_no_model_of(void **state)
 {
     (void)state;
-    static const struct family FAMILIES[] = {
+    static const struct vcom_family FAMILIES[] = {
         {"power 1.2", .power = 1.2},
         {"power 2.8", .power = 2.8},
         {"power 8", .power = 8},
@@ -158,7 +64,7 @@ static void degrades_gently_beyond_its_assumptions(void **state)
 {
     (void)state;
     static const struct {
-        struct family family;
+        struct vcom_family family;
         int percent; /* at least this many are right */
     } CASES[] = {
         {{"floor of 4 to 10 codes", .floor = {4, 10}}, 97},
@@ -181,7 +87,7 @@ static void degrades_gently_beyond_its_assumptions(void **state)
 static void finds_an_optimum_near_an_end(void **state)
 {
     (void)state;
-    static const struct family FAMILIES[] = {
+    static const struct vcom_family FAMILIES[] = {
         {"2..11, added", .power = 1, .optimum = {2, 11}},
         {"2..11, quadrature", .power = 2, .optimum = {2, 11}},
         {"2..11, clamp", .power = INFINITY, .optimum = {2, 11}},
@@ -199,7 +105,7 @@ static void reports_a_curve_without_a_usable_minimum(void **state)
 {
     (void)state;
     static const struct {
-        struct family family;
+        struct vcom_family family;
         enum vcom_outcome outcome;
         int percent;
     } CASES[] = {
@@ -224,7 +130,7 @@ static void reports_a_curve_without_a_usable_minimum(void **state)
 static void keeps_a_stored_code_that_is_right(void **state)
 {
     (void)state;
-    static const struct family FAMILIES[] = {
+    static const struct vcom_family FAMILIES[] = {
         {"retest, added", .power = 1},
         {"retest, quadrature", .power = 2},
         {"retest, clamp", .power = INFINITY},
@@ -236,12 +142,12 @@ static void keeps_a_stored_code_that_is_right(void **state)
         int tuned_kept = 0;
         double readings = 0;
         for (int seed = 0; seed < UNITS; seed++) {
-            struct unit unit = unit_make(&FAMILIES[i], seed);
+            struct vcom_unit unit = vcom_unit_make(&FAMILIES[i], seed);
             const int nearest = (int)lround(unit.optimum);
-            struct vcom_search search = tune(&unit, nearest);
+            struct vcom_search search = vcom_unit_tune(&unit, nearest);
             nearest_kept += search.outcome == VCOM_FOUND && search.code == nearest;
-            const int tuned = tune(&unit, 64).code;
-            search = tune(&unit, tuned);
+            const int tuned = vcom_unit_tune(&unit, 64).code;
+            search = vcom_unit_tune(&unit, tuned);
             tuned_kept += search.outcome == VCOM_FOUND && search.code == tuned;
             readings += (double)search.reading_count / UNITS;
         }
@@ -258,7 +164,7 @@ static void ends_on_senseless_readings(void **state)
     static const double BAD[] = {NAN, INFINITY, 0, -1};
     struct vcom_search search;
     for (size_t i = 0; i < COUNT_OF(BAD); i++) {
-        vcom_search_start(&search, CODES, 64);
+        vcom_search_start(&search, VCOM_USUAL_CODES, 64);
         vcom_search_add(&search, BAD[i]);
         assert_int_equal(search.outcome, VCOM_IRREGULAR);
     }
@@ -274,7 +180,7 @@ static void ends_on_senseless_readings(void **state)
             assert_true(search.reading_count < VCOM_MAX_READINGS);
             vcom_search_add(&search, pow(10, random_uniform(&random, -decades, decades)));
         }
-        if (codes >= CODES)
+        if (codes >= VCOM_USUAL_CODES)
             assert_int_not_equal(search.outcome, VCOM_FOUND);
     }
 }
