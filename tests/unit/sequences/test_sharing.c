@@ -116,6 +116,23 @@ static void a_power_down_that_gets_no_turn_happens_without_one(void **state)
     assert_ends("brief", VERDICT_ERROR, "other slots kept scope");
 }
 
+/* The off time starts when they are first seen down, and a relay may take 100 ms to close. */
+static void expect_rails_seen_and_stop(void)
+{
+    assert_true(rig->memory.known);
+    assert_true(rig->memory.moments[EVENT_VDD_DOWN].latest >=
+                rig->circuit->loaded_at + 100 * MILLISECOND);
+    stop();
+}
+
+static void the_rails_are_seen_behind_a_closed_relay_before_any_turn(void **state)
+{
+    (void)state;
+    neighbour_takes(fixture->scope);
+    while_waiting = expect_rails_seen_and_stop;
+    assert_ends("brief", VERDICT_ABORTED, "stopped by the test");
+}
+
 static void open_the_lid_and_free_the_supply(void)
 {
     assert_false(rig->circuit->relay_closed);
@@ -308,6 +325,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(a_power_down_that_gets_no_turn_happens_without_one),
+        TEST(the_rails_are_seen_behind_a_closed_relay_before_any_turn),
         TEST(a_slot_waits_for_its_supply_with_its_relay_open),
         cmocka_unit_test_prestate_setup_teardown(
             protection_covers_as_many_panels_as_the_supply_can_carry, set_up, tear_down,

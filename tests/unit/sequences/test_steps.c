@@ -58,6 +58,29 @@ static void cycling_may_be_stopped_at_any_edge(void **state)
     }
 }
 
+static void drop_out_once_judged(void *context, double amperes)
+{
+    struct circuit *circuit = ((struct rig *)context)->circuit;
+
+    (void)amperes;
+    circuit_enter(circuit);
+    if (circuit->pins[PIN_LIGHT] && circuit->now > circuit->changed_at[PIN_LIGHT] + 2 * SECOND)
+        circuit->unit.present = false;
+    circuit_leave(circuit);
+}
+
+static void a_cycle_is_looked_at_again_before_it_ends(void **state)
+{
+    struct rig *rig =
+        rig_create(MONITOR, WITH_PLAN("onoff: {cycles: 1, on_time: 5 s, off_time: 1 s}"));
+
+    (void)state;
+    rig->observer.current_read = drop_out_once_judged;
+    run_to(rig, NULL, VERDICT_FAIL);
+    assert_contains(rig->record->reason, "in cycle 1: dropout");
+    rig_destroy(rig);
+}
+
 static void the_readings_are_those_of_the_unit(void **state)
 {
     struct rig *rig = rig_create(MODULE, WITH_PLAN("power-on, luminance, colour, gamma, response"));
@@ -131,6 +154,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(cycling_may_be_stopped_at_any_edge),
+        cmocka_unit_test(a_cycle_is_looked_at_again_before_it_ends),
         cmocka_unit_test(the_readings_are_those_of_the_unit),
         cmocka_unit_test(a_bound_that_proves_too_little_is_the_stations_error),
         cmocka_unit_test(the_edid_comes_from_the_connector_without_an_edid_bus),
