@@ -23,7 +23,7 @@
  */
 #define DEFAULT_AC_SETTLING 2.0
 #define LONGEST_AC_SETTLING 30.0
-#define POLL_PERIOD (10 * MILLISECOND)
+#define POLL_PERIOD (4 * MILLISECOND)
 #define RATIO_TOLERANCE 1e-3
 
 enum { DEFAULT_PORT = 5555 };
@@ -39,7 +39,11 @@ struct ds1000z {
     struct scope_channel
         shown[SCOPE_MAX_CHANNELS]; /* by input; `number` is 0 for one that is off */
 
+    bool preset; /* and no input has been changed since, nor a capture made */
+    nanos settled_at;
+
     bool armed;
+    nanos earliest_end; /* of the capture: polling any sooner would only slow the scope */
     struct scope_setup setup;
     struct ds1000z_plan plan;
 };
@@ -95,6 +99,7 @@ static bool show_channel(struct ds1000z *scope, size_t index, struct error *erro
 
     if (same_channel(shown, channel))
         return true;
+    scope->preset = false;
     if (shown->number == 0 && !(scpi_set(scpi, error, ":CHAN%d:DISP ON", number) &&
                                 scpi_set(scpi, error, ":CHAN%d:INV OFF", number) &&
                                 scpi_set(scpi, error, ":CHAN%d:BWL 20M", number) &&
@@ -168,15 +173,38 @@ static bool await(struct ds1000z *scope, const char *wanted, nanos patience,
     }
 }
 
+static bool take_setup(struct ds1000z *scope, const struct scope_setup *setup, struct error *error)
+{
+    scope->armed = false;
+    if ((scope->inputs == 0 || !scpi_is_open(&scope->scpi)) &&
+        !connect_scope(&scope->device, error))
+        return false;
+    if (!ds1000z_plan(setup, scope->inputs, &scope->plan, error))
+        return false;
+    scope->setup = *setup;
+    scope->prepared = set_up(scope, error);
+    return scope->prepared;
+}
+
 /* Also where the coupling was AC already: the rail may just have come up. */
-static void let_coupling_settle(const struct ds1000z *scope)
+static nanos settling_end(const struct ds1000z *scope)
 {
     bool any = false;
 
     for (size_t i = 0; i < scope->setup.channel_count; i++)
         any |= scope->setup.channels[i].ac_coupled;
-    if (any)
-        clock_sleep(scope->ac_settling);
+    return clock_now() + (any ? scope->ac_settling : 0);
+}
+
+static bool preset(struct device *device, const struct scope_setup *setup, nanos *settled_at,
+                   struct error *error)
+{
+    struct ds1000z *scope = (struct ds1000z *)device;
+
+    scope->preset = take_setup(scope, setup, error);
+    if (scope->preset)
+        *settled_at = scope->settled_at = settling_end(scope);
+    return scope->preset;
 }
 
 static bool arm(struct device *device, const struct scope_setup *setup, struct error *error)
@@ -185,25 +213,25 @@ static bool arm(struct device *device, const struct scope_setup *setup, struct e
     struct scpi *scpi = &scope->scpi;
     struct scpi_answer state;
 
-    scope->armed = false;
-    if ((scope->inputs == 0 || !scpi_is_open(scpi)) && !connect_scope(device, error))
+    if (!take_setup(scope, setup, error))
         return false;
-    if (!ds1000z_plan(setup, scope->inputs, &scope->plan, error))
-        return false;
-    scope->setup = *setup;
-    scope->prepared = set_up(scope, error);
-    if (scope->prepared)
-        let_coupling_settle(scope);
+    clock_sleep_until(scope->preset ? scope->settled_at : settling_end(scope));
+    scope->preset = false;
 
     /* A running scope says WAIT too. Stopping it first leaves :SING as the only cause. */
-    if (!scope->prepared || !scpi_set(scpi, error, ":STOP") || !scpi_set(scpi, error, ":SING") ||
-        !await(scope, "WAIT", scpi->timeout, &state, error))
+    if (!scpi_set(scpi, error, ":STOP") || !scpi_set(scpi, error, ":SING"))
+        return false;
+    /* It first fills its memory up to the trigger's place. */
+    clock_sleep(nanos_from_seconds(scope->plan.duration / 2 - scope->plan.time_offset));
+    if (!await(scope, "WAIT", scpi->timeout, &state, error))
         return false;
     if (strcmp(state.text, "WAIT") != 0)
         return error_set(error,
                          "it says %s instead of waiting for the trigger: it did not arm, or "
                          "channel %d crossed %s too early",
                          state.text, setup->channels[0].number, QUANTITY(scope->plan.level, "V"));
+    scope->earliest_end =
+        clock_now() + nanos_from_seconds(scope->plan.duration / 2 + scope->plan.time_offset);
     scope->armed = setup->trigger != SCOPE_AT_ONCE || scpi_set(scpi, error, ":TFOR");
     return scope->armed;
 }
@@ -256,6 +284,7 @@ static bool fetch(struct device *device, nanos patience, struct waveform *wavefo
     if (!scope->armed)
         return error_set(error, "it was not armed for this capture");
     scope->armed = false;
+    clock_sleep_until(scope->earliest_end);
     if (!await(scope, "STOP", patience, &state, error))
         return false;
     if (strcmp(state.text, "STOP") != 0)
@@ -300,7 +329,7 @@ static void release(struct device *device)
     scpi_close(&((struct ds1000z *)device)->scpi);
 }
 
-static const struct scope_ops ops = {.arm = arm, .fetch = fetch};
+static const struct scope_ops ops = {.preset = preset, .arm = arm, .fetch = fetch};
 
 const struct driver ds1000z_driver = {
     .name = "ds1000z",

@@ -20,6 +20,8 @@
 #define SLOWEST_TIME_SCALE 50.0
 /* Leaves samples beyond both ends of the time wanted. */
 #define TIME_MARGIN 1.01
+/* Not all, since the scope may round its offset. */
+#define SPARE_MOVED 0.9
 
 /* With one channel. Two have half of each, and three or four a quarter. */
 #define FASTEST_RATE 1e9
@@ -89,8 +91,15 @@ static bool plan_horizontal(const struct scope_setup *setup, struct ds1000z_plan
         return error_set(error, "it cannot capture %s before and %s after a trigger",
                          QUANTITY(setup->before, "s"), QUANTITY(setup->after, "s"));
     plan->time_scale = round_up_1_2_5(fmax(FASTEST_TIME_SCALE, wanted / SCREEN_WIDTH));
-    plan->time_offset = (setup->after - setup->before) / 2;
     plan->duration = plan->time_scale * SCREEN_WIDTH;
+    plan->time_offset = (setup->after - setup->before) / 2;
+
+    /* What the screen has to spare goes into the off time: before a rise, and after a fall. */
+    double shift = SPARE_MOVED * (plan->duration - wanted) / 2;
+    if (setup->trigger == SCOPE_RISING)
+        plan->time_offset -= shift;
+    if (setup->trigger == SCOPE_FALLING)
+        plan->time_offset += shift;
     for (size_t i = 0; i < COUNT_OF(depths); i++) {
         plan->depth = depths[i] / share;
         if (plan->duration / (double)plan->depth * ALMOST <= interval)

@@ -8,6 +8,16 @@ static const struct scope_ops *ops_of(const struct device *scope)
     return scope->driver->ops;
 }
 
+bool scope_preset(struct device *scope, const struct scope_setup *setup, nanos *settled_at,
+                  struct error *error)
+{
+    assert(setup->channel_count >= 1 && setup->channel_count <= SCOPE_MAX_CHANNELS);
+    if (ops_of(scope)->preset)
+        return device_blame(scope, ops_of(scope)->preset(scope, setup, settled_at, error), error);
+    *settled_at = clock_now();
+    return true;
+}
+
 bool scope_arm(struct device *scope, const struct scope_setup *setup, struct error *error)
 {
     assert(setup->channel_count >= 1 && setup->channel_count <= SCOPE_MAX_CHANNELS);

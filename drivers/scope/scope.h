@@ -28,6 +28,12 @@ struct scope_setup {
 };
 
 struct scope_ops {
+    /*
+     * Optional. Takes the settings ahead of `arm`, for signals that have reached their level, and
+     * says when its inputs will have settled. Without this, `arm` itself waits for all of that.
+     */
+    bool (*preset)(struct device *scope, const struct scope_setup *setup, nanos *settled_at,
+                   struct error *error);
     /* Returns only once the device says that it is waiting for this trigger. */
     bool (*arm)(struct device *scope, const struct scope_setup *setup, struct error *error);
     /*
@@ -39,6 +45,8 @@ struct scope_ops {
                   struct error *error);
 };
 
+bool scope_preset(struct device *scope, const struct scope_setup *setup, nanos *settled_at,
+                  struct error *error);
 bool scope_arm(struct device *scope, const struct scope_setup *setup, struct error *error);
 bool scope_fetch(struct device *scope, nanos patience, struct waveform *waveforms,
                  struct error *error);

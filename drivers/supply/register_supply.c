@@ -170,7 +170,11 @@ static bool set_output(struct device *device, bool on, struct error *error)
         !modbus_unit_write(&supply->unit, supply->map.registers[REGISTER_OUTPUT], 1, &state, error))
         return false;
     for (int tries = 1;; tries++) {
-        if (!gather(supply, WANT(REGISTER_OUTPUT) | WANT(REGISTER_TRIP), &found, error))
+        /* A trip only explains a failure, and may cost a request of its own. */
+        unsigned wanted =
+            WANT(REGISTER_OUTPUT) | (tries == READ_BACK_TRIES ? WANT(REGISTER_TRIP) : 0);
+
+        if (!gather(supply, wanted, &found, error))
             return false;
         if ((found.of[REGISTER_OUTPUT] != 0) == on)
             return true;

@@ -114,7 +114,7 @@ static json_t *do_read_pair(struct call *call)
 
 /* Trigger, level, before, after, interval; then number, attenuation, low, high, AC of each channel.
  */
-static json_t *do_arm(struct call *call)
+static struct scope_setup setup_of(const struct call *call)
 {
     const double *number = call->numbers;
     struct scope_setup setup = {.trigger = (enum scope_trigger)number[0],
@@ -126,6 +126,22 @@ static json_t *do_arm(struct call *call)
     for (number += 5; number < call->numbers + call->count; number += NUMBERS_A_CHANNEL)
         setup.channels[setup.channel_count++] =
             (struct scope_channel){(int)number[0], number[1], number[2], number[3], number[4] != 0};
+    return setup;
+}
+
+static json_t *do_preset(struct call *call)
+{
+    struct scope_setup setup = setup_of(call);
+    nanos settled_at;
+
+    return scope_preset(call->device, &setup, &settled_at, &call->error) ? json_integer(settled_at)
+                                                                         : NULL;
+}
+
+static json_t *do_arm(struct call *call)
+{
+    struct scope_setup setup = setup_of(call);
+
     armed_channels = setup.channel_count;
     return scope_arm(call->device, &setup, &call->error) ? json_true() : NULL;
 }
@@ -216,20 +232,11 @@ static const struct {
     const char *name;
     json_t *(*run)(struct call *call);
 } verbs[] = {
-    {"connect", do_connect},
-    {"range", do_range},
-    {"apply", do_apply},
-    {"output", do_output},
-    {"read", do_read},
-    {"read_pair", do_read_pair},
-    {"arm", do_arm},
-    {"fetch", do_fetch},
-    {"colour", do_colour},
-    {"flicker", do_flicker},
-    {"act_as_slot", do_act_as_slot},
-    {"now", do_now},
-    {"climate", do_climate},
-    {"rest", do_rest},
+    {"connect", do_connect}, {"range", do_range},     {"apply", do_apply},
+    {"output", do_output},   {"read", do_read},       {"read_pair", do_read_pair},
+    {"preset", do_preset},   {"arm", do_arm},         {"fetch", do_fetch},
+    {"colour", do_colour},   {"flicker", do_flicker}, {"act_as_slot", do_act_as_slot},
+    {"now", do_now},         {"climate", do_climate}, {"rest", do_rest},
     {"air", do_air},
 };
 

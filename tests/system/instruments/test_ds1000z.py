@@ -240,6 +240,16 @@ def test_ac_coupling_settles_before_arming(rig, peer, settings, seconds):
     assert (times[2] - times[1]) - (times[1] - times[0]) == pytest.approx(seconds * 1e9)
 
 
+def test_a_preset_starts_the_settling_for_one_capture(shell):
+    setup = (AT_ONCE, 0, 0, 3e-3, 2e-6, 1, 10, -0.2, 0.2, 1)
+    began = shell("now scope")
+    settled = shell("preset scope", *setup)
+    assert settled - began == 2e9 and shell("now scope") == began
+    for least in (settled, settled + 2e9):
+        shell("arm scope", *setup)
+        assert least <= shell("now scope") < least + 1e8
+
+
 def test_an_endless_settling_time_is_refused(rig, peer):
     with refused("from 0 s to 30 s"):
         rig.shell(scope={"driver": "ds1000z", "ac_settling": "1 h", **peer.address})
@@ -259,7 +269,7 @@ def test_a_deep_capture_is_read_in_parts(shell, scope):
     assert_shows(waveform, ramp)
 
 
-@pytest.mark.parametrize("shift", [1.1e-3, -1.1e-3])
+@pytest.mark.parametrize("shift", [2e-3, -0.2e-3])
 def test_a_capture_that_misses_the_window_is_refused(shell, scope, shift):
     scope.shift = shift
     with refused("the capture runs from .* but -1 ms to 3 ms is needed"):
