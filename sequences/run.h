@@ -49,6 +49,11 @@ struct run {
     bool picture_seen;             /* by a probe, at some time in this run */
     struct climate_limits climate; /* the recipe's environment, or a chamber test's */
     bool chamber_is_set;
+    struct {
+        nanos settled_at; /* 0 unless it stands */
+        bool failed;
+        struct error failure;
+    } preset; /* of the scope, ahead of the ripple step */
 
     const struct resumption *resumption; /* or NULL */
     nanos checkpoint_at;

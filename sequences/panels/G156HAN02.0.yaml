@@ -254,10 +254,10 @@ plans:
     - inrush
     - power-on
     - currents
+    - backlight  # while the scope's AC coupling settles
     - ripple
     - edid
     - link
-    - backlight
     - luminance
     - colour
     - uniformity

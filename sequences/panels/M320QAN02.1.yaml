@@ -201,9 +201,9 @@ plans:
     - inrush
     - power-on
     - currents
+    - backlight  # while the scope's AC coupling settles
     - ripple
     - link
-    - backlight
     - luminance
     - colour
     - uniformity

@@ -249,8 +249,8 @@ plans:
     - inrush
     - power-on: {backlight_inrush: true}
     - currents
+    - backlight  # while the scope's AC coupling settles
     - ripple
-    - backlight
     - luminance
     - colour
     - uniformity

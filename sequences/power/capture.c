@@ -54,6 +54,7 @@ bool capture_arm(struct run *run, struct capture *capture)
 {
     struct error error;
 
+    run->preset.settled_at = 0;
     return run_device(run, scope_arm(run->fixture->scope, &capture->setup, &error), &error);
 }
 
@@ -64,21 +65,32 @@ static void to_amperes(struct waveform *waveform, double volts_per_ampere)
     waveform->resolution /= volts_per_ampere;
 }
 
-bool capture_fetch(struct run *run, struct capture *capture)
+bool capture_collect(struct run *run, struct capture *capture)
 {
     struct waveform fetched[SCOPE_MAX_CHANNELS];
-    struct error error;
+
+    if (capture->state != CAPTURE_IN_SCOPE)
+        return capture->state == CAPTURE_COLLECTED;
+    capture->state = CAPTURE_LOST;
+    if (!scope_fetch(run->fixture->scope, TRIGGER_PATIENCE, fetched, &capture->loss))
+        return false;
+    for (size_t i = 0; i < capture->setup.channel_count; i++)
+        capture->waveforms[i] = fetched[i];
+    capture->state = CAPTURE_COLLECTED;
+    return true;
+}
+
+bool capture_fetch(struct run *run, struct capture *capture)
+{
     bool ok = true;
 
-    if (!run_device(run, scope_fetch(run->fixture->scope, TRIGGER_PATIENCE, fetched, &error),
-                    &error))
+    if (!run_device(run, capture_collect(run, capture), &capture->loss))
         return false;
     for (size_t i = 0; i < capture->setup.channel_count; i++) {
         struct waveform *waveform = &capture->waveforms[i];
         enum pin rail = capture->signals[i].rail;
         bool is_current = capture->signals[i].is_current;
 
-        *waveform = fetched[i];
         if (is_current)
             to_amperes(waveform, run->fixture->rails[rail].volts_per_ampere);
         if (!waveform->clipped)

@@ -13,6 +13,8 @@ struct capture {
         bool is_current;
     } signals[SCOPE_MAX_CHANNELS];
     struct waveform waveforms[SCOPE_MAX_CHANNELS]; /* in volts and amperes */
+    enum { CAPTURE_IN_SCOPE, CAPTURE_COLLECTED, CAPTURE_LOST } state;
+    struct error loss;
 };
 
 /* The first signal that is added triggers, half way through its edge. */
@@ -21,7 +23,9 @@ void capture_add_current(struct capture *capture, const struct run *run, enum pi
 
 /* Returns once the scope is seen to be armed. */
 bool capture_arm(struct run *run, struct capture *capture);
-/* A missing trigger and a clipped signal are errors. */
+/* Frees the scope early. It judges nothing: trouble is kept for capture_fetch to note. */
+bool capture_collect(struct run *run, struct capture *capture);
+/* Collects, unless that is done. A missing trigger and a clipped signal are errors. */
 bool capture_fetch(struct run *run, struct capture *capture);
 void capture_release(struct capture *capture);
 

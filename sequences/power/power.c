@@ -1,12 +1,14 @@
 #include "sequences/power/power.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "sequences/power/capture.h"
 #include "sequences/power/intervals.h"
 #include "sequences/power/sequencer.h"
 #include "sequences/power/supplies.h"
 #include "sequences/power/watch.h"
+#include "sequences/steps/ripple.h"
 
 /* Allows for an edge that comes late, and for a backlight's start. */
 static const double capture_slack = 0.08;
@@ -108,19 +110,50 @@ static bool judge_capture(struct run *run, struct capture *capture, enum phase p
 
 static bool check_rails(struct run *run)
 {
-    for (enum pin rail = 0; rail < RAIL_COUNT; rail++) {
-        struct monitor_reading reading;
+    struct monitor_reading readings[RAIL_COUNT];
 
+    if (!watch_read_all(run, readings) || !watch_is_alive(run, PIN_VDD, &readings[PIN_VDD]))
+        return false;
+    for (enum pin rail = 0; rail < RAIL_COUNT; rail++) {
         if (run->recipe->has[rail] &&
-            !(watch_read(run, rail, &reading) &&
-              (rail != PIN_VDD || watch_is_alive(run, rail, &reading)) &&
-              run_measure(run, (struct finding){.name = NAME("%s.voltage", pin_names[rail]),
-                                                .value = reading.voltage,
-                                                .limits = &run->recipe->rails[rail].voltage,
-                                                .station_owes = true})))
+            !run_measure(run, (struct finding){.name = NAME("%s.voltage", pin_names[rail]),
+                                               .value = readings[rail].voltage,
+                                               .limits = &run->recipe->rails[rail].voltage,
+                                               .station_owes = true}))
             return false;
     }
     return true;
+}
+
+/* Whether light.on may be as late as a stalled scope makes it: no maximum, and nothing after it. */
+static bool light_can_wait(const struct run *run)
+{
+    for (enum event event = 0; event < EVENT_COUNT; event++) {
+        if (run->power.schedule.least[EVENT_LIGHT_ON][event] != UNRELATED)
+            return false;
+    }
+    return true;
+}
+
+/* Powers up, and collects the ramps in the wait for the light. */
+static bool sequence_around(struct run *run, struct capture *ramps)
+{
+    const struct moment *vdd_up = &run->power.memory->moments[EVENT_VDD_UP];
+    bool all_but_light[PIN_COUNT];
+    struct monitor_reading readings[RAIL_COUNT];
+
+    memcpy(all_but_light, run->power.timing.has, sizeof all_but_light);
+    all_but_light[PIN_LIGHT] = false;
+    if (!sequencer_up(run, all_but_light) ||
+        !run_wait_until(run, vdd_up->latest + nanos_from_seconds(ramps->setup.after)))
+        return false;
+    /* The cut of a runaway current must not wait for the scope. */
+    if (!watch_read_all(run, readings))
+        return false;
+    if (capture_collect(run, ramps))
+        ripple_look_ahead(run);
+    watch_look_for_collapse(run); /* a rail that went meanwhile is not lit */
+    return sequencer_switch_light(run, true);
 }
 
 bool power_up(struct run *run, enum power_view view)
@@ -145,10 +178,15 @@ bool power_up(struct run *run, enum power_view view)
         return false;
 
     run_say(run, NAN, "powering up");
-    bool ok = sequencer_up(run, run->power.timing.has);
+    run->preset.settled_at = 0;
+    bool ok = capture.setup.channel_count > 0 && !with_inrush && light_can_wait(run)
+                  ? sequence_around(run, &capture)
+                  : sequencer_up(run, run->power.timing.has);
     ok &= intervals_record(run, PHASE_UP);
     ok = ok && check_rails(run) && judge_capture(run, &capture, PHASE_UP);
     capture_release(&capture);
+    if (ok)
+        ripple_look_ahead(run);
     return ok;
 }
 

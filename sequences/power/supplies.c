@@ -16,15 +16,6 @@ static const double level_tolerance = 0.02;
 /* A string's supply limits its voltage just short of its trip, so an open string shows as such. */
 static const double string_compliance = 0.98;
 
-static bool set_up(struct run *run, struct device *supply, const struct supply_settings *settings)
-{
-    struct error error;
-
-    return run_device(
-        run, supply_set_output(supply, false, &error) && supply_apply(supply, settings, &error),
-        &error);
-}
-
 bool supplies_set_strings(struct run *run, const struct string_drive *drive)
 {
     const struct led_strings *strings = &run->recipe->strings;
@@ -34,9 +25,10 @@ bool supplies_set_strings(struct run *run, const struct string_drive *drive)
         .over_voltage = strings->over_voltage.set,
         .over_current = strings->rating.max,
     };
+    struct error error;
 
     for (size_t i = 0; i < strings->count; i++) {
-        if (!set_up(run, run->fixture->strings[i], &settings))
+        if (!run_device(run, supply_apply(run->fixture->strings[i], &settings, &error), &error))
             return false;
     }
     return true;
@@ -163,8 +155,11 @@ bool supplies_set_level(struct run *run, enum pin rail, double level)
     struct error error;
 
     run->power.level[rail] = level;
-    return set_up(run, supply, &settings) &&
-           run_device(run, supply_set_output(supply, true, &error), &error);
+    return run_device(run,
+                      supply_set_output(supply, false, &error) &&
+                          supply_apply(supply, &settings, &error) &&
+                          supply_set_output(supply, true, &error),
+                      &error);
 }
 
 /* The first run on a supply sets it up. Others find it as they need it, and leave it alone. */
@@ -199,7 +194,7 @@ bool supplies_start(struct run *run)
         if (run->recipe->has[rail] && !join(run, rail))
             return false;
     }
-    return supplies_set_strings(run, &run->recipe->strings.normal) &&
+    return switch_strings(run, false) && supplies_set_strings(run, &run->recipe->strings.normal) &&
            (run->recipe->strings.count == 0 || inhibit(run, false));
 }
 

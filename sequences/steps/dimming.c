@@ -31,20 +31,32 @@ static void read_settings(void *memory, const struct recipe *recipe, struct node
         node_fail(item, "its least_duty must lie within the duty's range (%s)", LIMITS(range));
 }
 
+static bool fits(const void *settings, const struct recipe *recipe, const struct fixture *fixture,
+                 struct error *error)
+{
+    (void)settings;
+    (void)recipe;
+    return light_fits(fixture, (const char *const[]){"white", NULL}, error);
+}
+
 static double waits(const void *settings, const struct recipe *recipe,
                     const struct schedule *schedule)
 {
     (void)settings;
     (void)schedule;
-    return (POINTS + 3) * recipe->pattern_settle.set;
+    return (POINTS + 2) * recipe->pattern_settle.set;
 }
 
 static bool drive(struct run *run, double frequency, double duty)
 {
     struct error error;
 
-    return run_device(run, sequencer_set_pwm(run, frequency, duty, &error), &error) &&
-           run_wait(run, run->recipe->pattern_settle.set);
+    return run_device(run, sequencer_set_pwm(run, frequency, duty, &error), &error);
+}
+
+static bool settle(struct run *run)
+{
+    return run_wait(run, run->recipe->pattern_settle.set);
 }
 
 static bool read_at(struct run *run, double frequency, double duty, double *luminance)
@@ -53,8 +65,8 @@ static bool read_at(struct run *run, double frequency, double duty, double *lumi
     bool fault;
 
     run_say(run, NAN, "%s at %s", QUANTITY(duty, "%"), QUANTITY(frequency, "Hz"));
-    if (!drive(run, frequency, duty) || !light_read(run, run->fixture->probe, &reading) ||
-        !backlight_read_fault(run, &fault))
+    if (!drive(run, frequency, duty) || !settle(run) ||
+        !light_read(run, run->fixture->probe, &reading) || !backlight_read_fault(run, &fault))
         return false;
     *luminance = reading.luminance;
     if (fault || reading.below_range)
@@ -125,7 +137,8 @@ static bool dimming(struct run *run, const void *memory)
         return false;
 
     bool ok = sweep_duty(run, duties, luminances) && sweep_frequency(run, duties, luminances);
-    return !run->power.cut && drive(run, recipe->pwm_frequency.set, recipe->pwm_duty.set) && ok;
+    return !run->power.cut && drive(run, recipe->pwm_frequency.set, recipe->pwm_duty.set) &&
+           (step_precedes_power_off(run) || settle(run)) && ok;
 }
 
 const struct step_kind dimming_step = {
@@ -136,7 +149,7 @@ const struct step_kind dimming_step = {
     .repeatable = true,
     .settings_size = sizeof(struct settings),
     .read = read_settings,
-    .fits = light_fits_white,
+    .fits = fits,
     .waits = waits,
     .run = dimming,
 };

@@ -29,10 +29,11 @@ static bool fits(const void *settings, const struct recipe *recipe, const struct
            light_fits(fixture, (const char *const[]){"white", NULL}, error);
 }
 
+/* Leaves the light off. */
 static bool change_drive(struct run *run, const struct string_drive *drive)
 {
     return run_may_go_on(run) && sequencer_switch_light(run, false) &&
-           supplies_set_strings(run, drive) && sequencer_switch_light(run, true);
+           supplies_set_strings(run, drive);
 }
 
 static bool judge_luminance(struct run *run)
@@ -53,12 +54,16 @@ static bool hdr(struct run *run, const void *settings)
 
     (void)settings;
     run_say(run, NAN, "HDR on");
-    if (!change_drive(run, &strings->hdr) || !backlight_await_start(run))
+    if (!change_drive(run, &strings->hdr) || !sequencer_switch_light(run, true) ||
+        !backlight_await_start(run))
         return false;
 
     bool ok = backlight_judge_strings(run, "bl.hdr", &strings->hdr);
     ok &= judge_luminance(run);
-    return run->step->verdict != VERDICT_ERROR && change_drive(run, &strings->normal) && ok;
+    if (run->step->verdict == VERDICT_ERROR || !change_drive(run, &strings->normal))
+        return false;
+    /* After a fail the step may be tried again. */
+    return (ok && step_precedes_power_off(run)) || (sequencer_switch_light(run, true) && ok);
 }
 
 const struct step_kind hdr_step = {

@@ -18,14 +18,6 @@ bool light_fits(const struct fixture *fixture, const char *const *patterns, stru
     return true;
 }
 
-bool light_fits_white(const void *settings, const struct recipe *recipe,
-                      const struct fixture *fixture, struct error *error)
-{
-    (void)settings;
-    (void)recipe;
-    return light_fits(fixture, (const char *const[]){"white", NULL}, error);
-}
-
 bool light_fits_white_and_black(const void *settings, const struct recipe *recipe,
                                 const struct fixture *fixture, struct error *error)
 {
@@ -59,15 +51,22 @@ bool light_is_seen(struct run *run, const struct device *probe, const struct pro
                      probe->name, run->pattern);
 }
 
-bool light_follows_pattern(struct run *run, const struct probe_colour *white, bool *follows)
+bool light_shows_picture(struct run *run, const struct probe_colour *white, bool against_black,
+                         bool *shows)
 {
     /* Far under any panel's contrast, and far over the noise between two readings of one level. */
     const double least_ratio = 10;
     struct probe_colour black;
 
+    /* A probe that has seen this unit before is in its place. */
+    *shows = !(white->below_range && run->picture_seen);
+    if (*shows && !light_is_seen(run, run->fixture->probe, white))
+        return false;
+    if (!*shows || !against_black)
+        return true;
     if (!light_read_pattern(run, "black", &black))
         return false;
-    *follows = white->luminance >= least_ratio * fmax(black.luminance, run->fixture->probe_floor);
+    *shows = white->luminance >= least_ratio * fmax(black.luminance, run->fixture->probe_floor);
     return true;
 }
 

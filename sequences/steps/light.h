@@ -7,11 +7,7 @@
 /* Whether the slot has a colorimeter at the centre, and can show `patterns`, which end in NULL. */
 bool light_fits(const struct fixture *fixture, const char *const *patterns, struct error *error);
 
-/* The `fits` of a step that reads white alone. */
-bool light_fits_white(const void *settings, const struct recipe *recipe,
-                      const struct fixture *fixture, struct error *error);
-
-/* Likewise for white and black. */
+/* The `fits` of a step that reads white and black. */
 bool light_fits_white_and_black(const void *settings, const struct recipe *recipe,
                                 const struct fixture *fixture, struct error *error);
 
@@ -23,10 +19,11 @@ bool light_read_pattern(struct run *run, const char *pattern, struct probe_colou
 bool light_is_seen(struct run *run, const struct device *probe, const struct probe_colour *colour);
 
 /*
- * Whether the panel still drives its pixels: light passes through one that has stopped. Reads
- * black, and leaves it showing. `*follows` is false unless `white` was far brighter.
+ * Whether a reading of white shows a picture. Light also passes through a panel that has stopped
+ * driving its pixels, so `against_black` wants black to be far darker, and leaves it showing.
  */
-bool light_follows_pattern(struct run *run, const struct probe_colour *white, bool *follows);
+bool light_shows_picture(struct run *run, const struct probe_colour *white, bool against_black,
+                         bool *shows);
 
 /* As run_measure. A reading from before the sheet's warm-up says so in its note. */
 bool light_measure(struct run *run, struct finding finding);

@@ -44,11 +44,9 @@ static bool judge_draw(struct run *run, const char *end)
 
 static bool judge_picture(struct run *run, const char *end, const struct probe_colour *white)
 {
-    /* A probe that saw this unit at nominal VDD is in its place. */
-    bool has_picture = !(white->below_range && run->picture_seen);
+    bool has_picture;
 
-    if (has_picture && !(light_is_seen(run, run->fixture->probe, white) &&
-                         light_follows_pattern(run, white, &has_picture)))
+    if (!light_shows_picture(run, white, true, &has_picture))
         return false;
     if (!has_picture)
         return run_fail(run, "there is no picture at a VDD of %s",
@@ -67,8 +65,10 @@ static bool test_at(struct run *run, const char *end, double level)
     if (!power_up(run, VIEW_NONE))
         return run->step->verdict == VERDICT_FAIL &&
                run_prefix_reason(run, "at a VDD of %s", QUANTITY(level, "V"));
-    return light_read_pattern(run, "white", &white) && judge_draw(run, end) &&
-           judge_picture(run, end, &white) && power_down(run, VIEW_NONE);
+    /* VDD's current need not wait for the backlight to be steady. */
+    return run_show(run, "white") && judge_draw(run, end) &&
+           light_read_pattern(run, "white", &white) && judge_picture(run, end, &white) &&
+           power_down(run, VIEW_NONE);
 }
 
 static bool margins(struct run *run, const void *settings)
@@ -81,7 +81,7 @@ static bool margins(struct run *run, const void *settings)
     run->keeps_worst = true;
     return test_at(run, "low", fmin(low, range->set)) &&
            test_at(run, "high", fmax(range->max * (1 - inset), range->set)) &&
-           supplies_set_level(run, PIN_VDD, range->set);
+           (step_precedes_power_off(run) || supplies_set_level(run, PIN_VDD, range->set));
 }
 
 static void read_settings(void *settings, const struct recipe *recipe, struct node *item,

@@ -107,19 +107,18 @@ static bool sample(struct run *run, struct cycling *cycling)
 {
     struct monitor_reading vdd;
     struct probe_colour white;
+    bool has_picture;
 
     if (!backlight_await_start(run) || !judge_rail(run, PIN_VDD, &vdd) ||
         !judge_backlight(run, cycling->done) || !light_read(run, run->fixture->probe, &white))
         return false;
-    bool has_picture = !(white.below_range && run->picture_seen);
-    if (has_picture && !light_is_seen(run, run->fixture->probe, &white))
-        return false;
     /* Without a least luminance, white alone proves nothing. */
-    if (has_picture && isnan(run->recipe->optics.luminance.min) &&
-        !(light_follows_pattern(run, &white, &has_picture) && run_show(run, "white")))
+    if (!light_shows_picture(run, &white, isnan(run->recipe->optics.luminance.min), &has_picture))
         return false;
     if (!has_picture)
         return run_fail(run, "there is no picture");
+    if (!run_show(run, "white"))
+        return false;
     cycling->latest[VDD_CURRENT] = vdd.current;
     cycling->latest[LUMINANCE] = white.luminance;
     return run_measure(run, (struct finding){.name = "onoff.luminance",

@@ -16,6 +16,13 @@
 /* What the heartbeat's relay may take to close. Closing on a live supply would be an edge. */
 #define RELAY_PICK_UP (100 * MILLISECOND)
 
+/* When a device is connected. */
+enum stage {
+    STAGE_AT_ONCE,
+    STAGE_IN_TURN,  /* shared ones, once the rails have been seen down */
+    STAGE_SUPPLIED, /* the many point probes, while the off time runs and the supplies rise */
+};
+
 /* The uses that call for this device; 0 for one that every plan needs. */
 static unsigned uses_of(const struct run *run, const struct device *device)
 {
@@ -77,23 +84,32 @@ static void record_instrument(struct run *run, const struct fixture_role *role)
         run_warn(run, "%s was due for calibration on %s", device->name, due);
 }
 
-/* Those that need a turn, or else those that do not. */
-static bool connect_devices(struct run *run, bool in_turn)
+static enum stage stage_of(const struct run *run, struct device *device)
+{
+    if (sharing_needs_turn(device))
+        return STAGE_IN_TURN;
+    return uses_of(run, device) == USES_POINT_PROBES ? STAGE_SUPPLIED : STAGE_AT_ONCE;
+}
+
+static bool connect_devices(struct run *run, enum stage stage)
 {
     struct fixture_role roles[FIXTURE_MAX_ROLES];
     size_t count = fixture_roles(run->fixture, roles);
     struct error error;
 
     for (size_t i = 0; i < count; i++) {
-        if (!is_used(run, roles[i].device) || sharing_needs_turn(roles[i].device) != in_turn)
+        if (!is_used(run, roles[i].device) || stage_of(run, roles[i].device) != stage)
             continue;
-        if (in_turn && !turn_take(run))
+        if (stage == STAGE_IN_TURN && !turn_take(run))
             return false;
         run_say(run, NAN, "connecting to %s", roles[i].device->name);
         if (!run_may_go_on(run) ||
             !run_device(run, device_connect(roles[i].device, &error), &error))
             return false;
         record_instrument(run, &roles[i]);
+        /* Behind a switch that is stuck, the supply is now reaching the panel. */
+        if (stage == STAGE_SUPPLIED && !sequencer_see_discharged(run))
+            return false;
     }
     return turn_end(run);
 }
@@ -179,7 +195,7 @@ static bool prepare(struct run *run, const void *settings)
         return false;
 
     nanos relay_closed = clock_now() + RELAY_PICK_UP;
-    if (!connect_devices(run, false) ||
+    if (!connect_devices(run, STAGE_AT_ONCE) ||
         !run_device(run, fit_check_ranges(run->recipe, run->fixture, &error), &error))
         return false;
 
@@ -189,12 +205,12 @@ static bool prepare(struct run *run, const void *settings)
         run->observer.power_changed(run->observer.context, true);
     /* The rails come first: the wait for a shared instrument may be long. */
     if (!run_wait_until(run, relay_closed) || !sequencer_see_discharged(run) ||
-        !connect_devices(run, true) || !environment_judge(run) ||
+        !connect_devices(run, STAGE_IN_TURN) || !environment_judge(run) ||
         !run_device(run, video_start(run->fixture->video, &run->recipe->mode, &error), &error))
         return false;
     run->pattern = "black";
     run_say(run, NAN, "setting the supplies");
-    return supplies_start(run);
+    return supplies_start(run) && connect_devices(run, STAGE_SUPPLIED);
 }
 
 const struct step_kind prepare_step = {.name = "prepare", .after = POWER_OFF, .run = prepare};

@@ -1,10 +1,13 @@
 /* Ripple on each steady rail. The sheets ask it of the supply, so too much is the station's fault.
  */
+#include "sequences/steps/ripple.h"
+
 #include <math.h>
 
 #include "sequences/fit.h"
 #include "sequences/power/capture.h"
 #include "sequences/steps/step.h"
+#include "sequences/turn.h"
 
 static const double frames_watched = 2.5;
 static const double sample_interval = 5e-6;
@@ -46,9 +49,8 @@ static double waits(const void *settings, const struct recipe *recipe,
            window(recipe);
 }
 
-static bool measure_rail(struct run *run, enum pin pin)
+static struct capture capture_of(const struct run *run, enum pin pin)
 {
-    const struct rail *rail = &run->recipe->rails[pin];
     struct capture capture = {.setup = {.trigger = SCOPE_AT_ONCE,
                                         .after = window(run->recipe),
                                         .interval = sample_interval}};
@@ -57,11 +59,44 @@ static bool measure_rail(struct run *run, enum pin pin)
     capture_add_voltage(&capture, run, pin);
     capture.setup.level = 0;
     channel->ac_coupled = true;
-    channel->high = 1.5 * rail->ripple.max;
+    channel->high = 1.5 * run->recipe->rails[pin].ripple.max;
     channel->low = -channel->high;
+    return capture;
+}
+
+/* Unless that has been done, or has failed. */
+static bool preset(struct run *run, enum pin pin)
+{
+    struct capture capture = capture_of(run, pin);
+
+    if (run->preset.settled_at == 0 && !run->preset.failed)
+        run->preset.failed = !scope_preset(run->fixture->scope, &capture.setup,
+                                           &run->preset.settled_at, &run->preset.failure);
+    return !run->preset.failed;
+}
+
+void ripple_look_ahead(struct run *run)
+{
+    const struct plan_step *step = step_next(run);
+
+    /* Every plan ends in a power-off. */
+    while (!(step->kind->uses & USES_SCOPE) && step->kind->after != POWER_OFF)
+        step++;
+    /* A shared scope goes to other slots meanwhile. */
+    if (step->kind == &ripple_step && !turn_is_needed(run->fixture, USES_SCOPE))
+        preset(run, run->recipe->rails[PIN_VDD].ripple.given ? PIN_VDD : PIN_BL);
+}
+
+static bool measure_rail(struct run *run, enum pin pin)
+{
+    const struct rail *rail = &run->recipe->rails[pin];
+    struct capture capture = capture_of(run, pin);
+
     run_say(run, NAN, "%s on %s", pin_names[pin], rail->ripple_pattern);
     bool ok =
-        run_show(run, rail->ripple_pattern) && capture_arm(run, &capture) &&
+        run_show(run, rail->ripple_pattern) &&
+        run_device(run, preset(run, pin), &run->preset.failure) &&
+        run_wait_until(run, run->preset.settled_at) && capture_arm(run, &capture) &&
         capture_fetch(run, &capture) &&
         run_measure(run, (struct finding){.name = NAME("%s.ripple", pin_names[pin]),
                                           .value = waveform_peak_to_peak(&capture.waveforms[0]),

@@ -28,3 +28,13 @@ const struct step_kind *step_kind_find(const char *name, struct error *error)
     free(known.data);
     return NULL;
 }
+
+const struct plan_step *step_next(const struct run *run)
+{
+    return &run->plan->steps[run->step - run->record->steps + 1];
+}
+
+bool step_precedes_power_off(const struct run *run)
+{
+    return step_next(run)->kind == &power_off_step;
+}

@@ -48,3 +48,8 @@ extern const struct step_kind prepare_step, inrush_step, power_on_step, currents
 
 /* Among those that a recipe may name. NULL, with the list of them, for any other. */
 const struct step_kind *step_kind_find(const char *name, struct error *error);
+
+/* The step after the one under way, which must not be the plan's last. */
+const struct plan_step *step_next(const struct run *run);
+/* Whether a power-off comes next, so that nothing need be made ready for another reading. */
+bool step_precedes_power_off(const struct run *run);

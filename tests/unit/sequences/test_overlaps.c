@@ -1,0 +1,134 @@
+/* What is done during a wait must not shorten it, nor delay an edge that has a maximum. */
+#include <string.h>
+
+#include "tests/unit/support/check.h"
+#include "tests/unit/support/rig.h"
+
+#define OPEN_CELL rig_models[0]
+#define MODULE rig_models[1]
+#define MONITOR rig_models[4]
+#define WITH_PLAN(steps) "plans:\n", "plans:\n  own: [" steps "]\n"
+
+static const double ac_settling = 2;
+static struct rig *rig;
+
+static int tear_down(void **state)
+{
+    (void)state;
+    rig_destroy(rig);
+    return 0;
+}
+
+static void run_to(const char *plan, const char *injection, enum verdict verdict)
+{
+    rig_run(rig, plan, injection);
+    rig_assert_unharmed(rig);
+    assert_string_equal(verdict_name(rig->record->verdict), verdict_name(verdict));
+}
+
+static const struct step_record *step_named(const char *name)
+{
+    const struct step_record *step = rig->record->steps;
+
+    while (strcmp(step->name, name) != 0)
+        step++;
+    return step;
+}
+
+static double since_vdd_rose(const struct step_record *step)
+{
+    return step->start + step->duration -
+           nanos_to_seconds(rig->memory.moments[EVENT_VDD_UP].latest - rig->circuit->loaded_at);
+}
+
+static void ac_coupling_settles_during_other_steps(void **state)
+{
+    (void)state;
+    rig = rig_create(OPEN_CELL, WITH_PLAN("power-on, colour, gamma, ripple"));
+    run_to("own", NULL, VERDICT_PASS);
+    assert_true(step_named("ripple")->duration < 0.3);
+}
+
+static void it_settles_anew_after_a_power_cycle(void **state)
+{
+    (void)state;
+    rig = rig_create(OPEN_CELL, WITH_PLAN("power-on, vcom, ripple"));
+    run_to("own", NULL, VERDICT_PASS);
+    assert_true(since_vdd_rose(step_named("ripple")) > ac_settling);
+}
+
+static void stop_a_second_into_the_light(void *context, double amperes)
+{
+    (void)context, (void)amperes;
+    if (rig->circuit->pins[PIN_LIGHT] && clock_now() > rig->circuit->changed_at[PIN_LIGHT] + SECOND)
+        stop_request_make(&rig->stop, VERDICT_ABORTED, "stopped by the test");
+}
+
+static void a_stop_does_not_wait_for_it(void **state)
+{
+    (void)state;
+    rig = rig_create(MODULE, WITH_PLAN("power-on, ripple"));
+    rig->observer.current_read = stop_a_second_into_the_light;
+    run_to("own", NULL, VERDICT_ABORTED);
+    assert_true(step_named("ripple")->duration < 1.2);
+}
+
+static void a_stalled_scope_delays_the_light_only_if_that_has_no_maximum(void **state)
+{
+    (void)state;
+    rig = rig_create(OPEN_CELL, NULL, NULL);
+    run_to("aging", "scope-no-trigger", VERDICT_ERROR);
+    assert_contains(rig->record->reason, "no trigger");
+    assert_true(rig_measurement(rig, "timing.t3")->value > 2);
+    rig_destroy(rig);
+
+    rig = rig_create(OPEN_CELL, "min: 640 ms", "min: 640 ms\n    max: 650 ms");
+    run_to("aging", "scope-no-trigger", VERDICT_ERROR);
+    assert_contains(rig->record->reason, "no trigger");
+    assert_near(rig_measurement(rig, "timing.t3")->value, 0.645, 0.005);
+}
+
+static void stick_the_switch(void *context, const struct run_progress *progress)
+{
+    (void)context;
+    if (!strstr(progress->activity, "connecting to point4"))
+        return;
+    circuit_enter(rig->circuit);
+    rig->circuit->lines[LINE_VDD_SWITCH].level = true;
+    circuit_settle(rig->circuit);
+    circuit_leave(rig->circuit);
+}
+
+static void the_rails_are_watched_while_point_probes_connect(void **state)
+{
+    (void)state;
+    rig = rig_create(MODULE, NULL, NULL);
+    rig->observer.progressed = stick_the_switch;
+    rig_run(rig, "line", NULL);
+    assert_int_equal(step_named("prepare")->verdict, VERDICT_ERROR);
+    assert_contains(rig->record->reason, "with its switch open");
+}
+
+static void hdr_relights_the_panel_for_a_step_that_follows(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("power-on, hdr, luminance"));
+    run_to("own", NULL, VERDICT_PASS);
+    /* The sheet's typical luminance, and not the 600 or more of HDR. */
+    assert_near(rig_measurement(rig, "optical.luminance")->value, 400, 50);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_teardown(ac_coupling_settles_during_other_steps, tear_down),
+        cmocka_unit_test_teardown(it_settles_anew_after_a_power_cycle, tear_down),
+        cmocka_unit_test_teardown(a_stop_does_not_wait_for_it, tear_down),
+        cmocka_unit_test_teardown(a_stalled_scope_delays_the_light_only_if_that_has_no_maximum,
+                                  tear_down),
+        cmocka_unit_test_teardown(the_rails_are_watched_while_point_probes_connect, tear_down),
+        cmocka_unit_test_teardown(hdr_relights_the_panel_for_a_step_that_follows, tear_down),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
