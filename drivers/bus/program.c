@@ -13,7 +13,7 @@
 #include "base/quantity.h"
 #include "drivers/bus/stream.h"
 
-enum { EXIT_POLL_MILLISECONDS = 2 };
+enum { EXIT_POLL_MILLISECONDS = 2, NO_STATUS = -1 };
 #define WATCH_PERIOD (20 * MILLISECOND)
 
 struct patience {
@@ -96,7 +96,7 @@ static void collect(int descriptor, struct patience *patience, struct program_re
     result->output[size] = '\0';
 }
 
-/* False if it had to be killed. */
+/* False if it had to be killed. `status` is left alone if there is none to be had. */
 static bool reap(pid_t child, struct patience *patience, int *status)
 {
     pid_t found;
@@ -125,9 +125,11 @@ bool program_run_watched(char *const *arguments, nanos timeout, bool (*may_go_on
     struct patience patience = {
         .deadline = clock_real_now() + timeout, .may_go_on = may_go_on, .context = context};
     int ends[2];
-    int status = 0;
+    int status = NO_STATUS;
     pid_t child;
 
+    /* Whoever started us may have left it ignored, and the kernel then discards exit statuses. */
+    signal(SIGCHLD, SIG_DFL);
     if (pipe2(ends, O_CLOEXEC) != 0)
         return error_errno(error, errno, "cannot make a pipe");
 
@@ -145,6 +147,8 @@ bool program_run_watched(char *const *arguments, nanos timeout, bool (*may_go_on
     if (!finished)
         return error_set(error, "%s did not finish within %s", arguments[0],
                          QUANTITY(nanos_to_seconds(timeout), "s"));
+    if (status == NO_STATUS)
+        return error_set(error, "the exit status of %s was lost", arguments[0]);
     if (WIFSIGNALED(status))
         return error_set(error, "%s died of signal %d", arguments[0], WTERMSIG(status));
     result->status = WEXITSTATUS(status);

@@ -162,6 +162,15 @@ def test_a_commands_outcome(tmp_path, database, code, settings, status, reason):
     assert found == status and reason in (record["reason"] or ""), record["reason"]
 
 
+@pytest.mark.parametrize("code, status", [("exit(0)", 0), ("exit(1)", 1), ("exit(2)", 3)])
+def test_a_commands_status_counts_under_a_parent_that_ignores_sigchld(tmp_path, database, code,
+                                                                      status):
+    done = lcmstation("run", "--sim", "--fast", "--db", database, "--serial", "SN1", "--panel",
+                      *command(tmp_path, code),
+                      preexec_fn=lambda: signal.signal(signal.SIGCHLD, signal.SIG_IGN))
+    assert done.returncode == status, done.stdout
+
+
 def test_a_nul_byte_hides_none_of_a_commands_output(tmp_path, database):
     plan = command(tmp_path, "print('5', chr(0), '99', sep=chr(10))", value={"max": 10})
     assert simulate(database, *plan)[0] == 1
