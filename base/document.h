@@ -61,6 +61,8 @@ void node_fail_missing(struct node *map, const char *format, ...) PRINTF_LIKE(2)
 /* The value under `key`, or NULL. For node_require, its absence is a problem. */
 struct node *node_get(struct node *map, const char *key);
 struct node *node_require(struct node *map, const char *key);
+/* As node_get, but only a look: the key does not count as asked for. Either may be NULL. */
+struct node *node_find(const struct node *map, const char *key);
 /* The node if it is of that kind; otherwise NULL and a problem. */
 struct node *node_as(struct node *node, enum node_kind kind);
 /* For node_foreach. Walking a mapping accepts all its keys. */
@@ -68,6 +70,8 @@ struct node *node_first(struct node *parent);
 
 /* Each returns `fallback` for NULL: write node_text(node_require(map, "key"), ""). */
 const char *node_text(struct node *node, const char *fallback);
+/* Text that does not fit is a problem. */
+void node_copy_text(struct node *node, const char *fallback, char *target, size_t size);
 /* Counted from the document's folder, unless absolute. NULL for NULL; the caller frees it. */
 char *node_file_path(struct node *node);
 bool node_flag(struct node *node, bool fallback);

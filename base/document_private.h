@@ -1,4 +1,4 @@
-/* Shared by the parser (document.c) and the getters (node.c). */
+/* Shared by the parser (document.c), the getters (node.c) and node_problems.c. */
 #pragma once
 
 #include "base/document.h"

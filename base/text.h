@@ -43,3 +43,8 @@ size_t text_space_length(const char *text);
 
 /* Removes such spaces from both ends, in place. Returns `text`. */
 char *text_trim(char *text);
+
+/* Splits `line` in place at commas, into trimmed fields. The count that it gives may pass `max`. */
+size_t text_split(char *line, char **fields, size_t max);
+/* True if all of `text` is one finite number. */
+bool text_to_number(const char *text, double *value);

@@ -1,5 +1,6 @@
 #include "drivers/bus/scpi.h"
 
+#include <math.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <stdarg.h>
@@ -120,7 +121,7 @@ bool scpi_query_number(struct scpi *scpi, double *value, struct error *error, co
     FORMAT_COMMAND(command, format);
     if (!ask(scpi, command.text, &answer, error))
         return give_up(scpi, command.text, error);
-    if (line_number(answer.text, value) && *value<NOT_A_NUMBER && * value> - NOT_A_NUMBER)
+    if (text_to_number(answer.text, value) && fabs(*value) < NOT_A_NUMBER)
         return true;
     error_write(error, "the answer '%s' is not a value", answer.text);
     return give_up(scpi, command.text, error);
@@ -180,7 +181,7 @@ bool scpi_open(struct scpi *scpi, struct scpi_identity *identity, struct error *
     }
 
     struct scpi_answer whole = answer;
-    if (line_split(answer.text, fields, COUNT_OF(fields)) < COUNT_OF(fields)) {
+    if (text_split(answer.text, fields, COUNT_OF(fields)) < COUNT_OF(fields)) {
         error_write(error, "the answer '%s' is not an instrument's identity", whole.text);
         return give_up(scpi, "*IDN?", error);
     }

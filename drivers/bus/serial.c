@@ -11,7 +11,6 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "drivers/bus/stream.h"
 
 #define FRAMING_FLAGS ((tcflag_t)(CSIZE | PARENB | PARODD | CMSPAR | CSTOPB | CRTSCTS))
 
@@ -37,7 +36,7 @@ void serial_configure(struct serial_settings *serial, struct node *settings)
 {
     static const char *const parities[] = {"none", "even", "odd", NULL};
 
-    stream_text_setting(settings, "device", serial->device, sizeof serial->device);
+    node_copy_text(node_require(settings, "device"), "", serial->device, sizeof serial->device);
 
     struct node *baud_node = node_get(settings, "baud");
     int baud = (int)node_integer(baud_node, 1200, 921600, serial->baud);

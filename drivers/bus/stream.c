@@ -1,19 +1,14 @@
 #include "drivers/bus/stream.h"
 
 #include <errno.h>
-#include <math.h>
 #include <poll.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "base/text.h"
-
 void stream_init(struct stream *stream, int descriptor)
 {
     stream->descriptor = descriptor;
-    stream->ended = false;
     stream->start = 0;
     stream->end = 0;
 }
@@ -70,7 +65,6 @@ static bool fill(struct stream *stream, nanos deadline, struct error *error)
             stream->start = 0;
             stream->end = (size_t)count;
         } else if (count == 0) {
-            stream->ended = true;
             return error_set(error, "the connection was closed");
         } else if (errno != EAGAIN && errno != EINTR) {
             return error_errno(error, errno, "cannot receive");
@@ -122,33 +116,4 @@ nanos stream_timeout_setting(struct node *settings, nanos fallback)
         return nanos_from_seconds(seconds);
     node_fail(node, "a time-out must be from 1 ms to 120 s");
     return fallback;
-}
-
-void stream_text_setting(struct node *settings, const char *key, char *text, size_t size)
-{
-    struct node *node = node_require(settings, key);
-    const char *value = node_text(node, "");
-
-    if (strlen(value) >= size)
-        node_fail(node, "the value is longer than %zu bytes", size - 1);
-    text_copy(text, size, value);
-}
-
-size_t line_split(char *line, char **fields, size_t max)
-{
-    size_t count = 0;
-
-    for (char *field; (field = strsep(&line, ",")); count++) {
-        if (count < max)
-            fields[count] = text_trim(field);
-    }
-    return count;
-}
-
-bool line_number(const char *text, double *value)
-{
-    char *end;
-
-    *value = strtod(text, &end);
-    return end != text && !*end && isfinite(*value);
 }

@@ -9,7 +9,6 @@
 
 struct stream {
     int descriptor; /* owned; -1 when closed */
-    bool ended;     /* a read failed because the other end has closed */
     size_t start;
     size_t end;
     char pending[4096];
@@ -36,11 +35,3 @@ bool descriptor_wait(int descriptor, short events, nanos deadline);
 
 /* The setting `timeout`, which every link has. */
 nanos stream_timeout_setting(struct node *settings, nanos fallback);
-/* Copies the text of a required setting, noting a problem if it does not fit. */
-void stream_text_setting(struct node *settings, const char *key, char *text, size_t size);
-
-/* Splits `line` in place at commas and trims the fields. Returns how many it has, even beyond
- * `max`. */
-size_t line_split(char *line, char **fields, size_t max);
-/* True if all of `text` is one finite number. */
-bool line_number(const char *text, double *value);

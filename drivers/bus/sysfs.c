@@ -4,7 +4,6 @@
 #include <fcntl.h>
 #include <glob.h>
 #include <limits.h>
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -47,14 +46,11 @@ bool sysfs_read(const char *folder, const char *name, struct sysfs_text *value, 
 bool sysfs_read_number(const char *folder, const char *name, double *value, struct error *error)
 {
     struct sysfs_text line;
-    char *end;
 
     if (!sysfs_read(folder, name, &line, error))
         return false;
-    *value = strtod(line.text, &end);
-    if (end == line.text || *end || !isfinite(*value))
-        return error_set(error, "%s/%s holds '%s', not a number", folder, name, line.text);
-    return true;
+    return text_to_number(line.text, value) ||
+           error_set(error, "%s/%s holds '%s', not a number", folder, name, line.text);
 }
 
 bool sysfs_write(const char *folder, const char *name, const char *value, struct error *error)

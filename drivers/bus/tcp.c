@@ -13,7 +13,7 @@
 
 void tcp_configure(struct tcp_settings *tcp, struct node *settings, int default_port)
 {
-    stream_text_setting(settings, "host", tcp->host, sizeof tcp->host);
+    node_copy_text(node_require(settings, "host"), "", tcp->host, sizeof tcp->host);
     tcp->port = (int)node_integer(node_get(settings, "port"), 1, 65535, default_port);
 }
 

@@ -2,7 +2,6 @@
 
 #include <stdio.h>
 
-#include "drivers/bus/stream.h"
 #include "drivers/kernel_drivers.h"
 
 enum {
@@ -28,9 +27,10 @@ static void configure(struct device *device, struct node *settings, struct devic
     struct aux_address *address = &((struct dp_link *)device)->address;
 
     (void)earlier;
-    stream_text_setting(settings, "channel", address->channel, sizeof address->channel);
-    if (node_get(settings, "connector"))
-        stream_text_setting(settings, "connector", address->connector, sizeof address->connector);
+    node_copy_text(node_require(settings, "channel"), "", address->channel,
+                   sizeof address->channel);
+    node_copy_text(node_get(settings, "connector"), "", address->connector,
+                   sizeof address->connector);
 }
 
 static void release(struct device *device)

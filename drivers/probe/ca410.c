@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/text.h"
 #include "drivers/link_drivers.h"
 #include "drivers/probe/ca410_link.h"
 #include "drivers/probe/probe.h"
@@ -53,7 +54,7 @@ static bool tell(struct ca410 *probe, const char *command, nanos timeout, struct
 static bool field_value(const struct ca410_reply *reply, size_t field, double *value,
                         struct error *error)
 {
-    if (!line_number(reply->fields[field], value))
+    if (!text_to_number(reply->fields[field], value))
         return error_set(error, "it gave '%s' for a number", reply->fields[field]);
     if (*value <= NO_VALUE)
         *value = NAN;

@@ -62,7 +62,7 @@ static bool receive(struct ca410_link *link, nanos deadline, struct ca410_reply 
         if (reply->line[i] != '\0')
             reply->line[0] = '\0';
     }
-    reply->count = line_split(reply->line, reply->fields, CA410_MAX_FIELDS);
+    reply->count = text_split(reply->line, reply->fields, CA410_MAX_FIELDS);
     return true;
 }
 

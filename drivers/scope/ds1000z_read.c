@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "base/text.h"
 
 enum { BYTE_FORMAT = 0, RAW_TYPE = 2, MOST_POINTS = 24000000, MOST_POINTS_A_READ = 250000 };
 
@@ -31,9 +32,9 @@ static bool read_preamble(struct scpi *scpi, double *preamble, struct error *err
         return false;
 
     struct scpi_answer copy = answer;
-    bool ok = line_split(copy.text, fields, FIELD_COUNT) == FIELD_COUNT;
+    bool ok = text_split(copy.text, fields, FIELD_COUNT) == FIELD_COUNT;
     for (int i = 0; ok && i < FIELD_COUNT; i++)
-        ok = line_number(fields[i], &preamble[i]);
+        ok = text_to_number(fields[i], &preamble[i]);
     if (ok && preamble[FORMAT] == BYTE_FORMAT && preamble[TYPE] == RAW_TYPE &&
         preamble[POINTS] >= 2 && preamble[POINTS] <= MOST_POINTS && preamble[X_INCREMENT] > 0 &&
         preamble[Y_INCREMENT] > 0 && preamble[Y_REFERENCE] >= 0 &&

@@ -1,8 +1,6 @@
 /* The station's own graphics output as the pattern source. */
 #include <stdio.h>
-#include <string.h>
 
-#include "base/text.h"
 #include "drivers/kernel_drivers.h"
 #include "drivers/video/pattern.h"
 #include "drivers/video/video.h"
@@ -17,24 +15,15 @@ struct kms {
     bool failed;
 };
 
-static void read_name(struct node *node, const char *fallback, char *target, size_t size)
-{
-    const char *text = node_text(node, fallback);
-
-    if (strlen(text) >= size)
-        node_fail(node, "'%s' is longer than %zu characters", text, size - 1);
-    text_copy(target, size, text);
-}
-
 static void kms_configure(struct device *device, struct node *settings, struct device_set *earlier)
 {
     struct display_address *address = &((struct kms *)device)->address;
 
     (void)earlier;
-    read_name(node_get(settings, "device"), "/dev/dri/card0", address->device,
-              sizeof address->device);
-    read_name(node_require(settings, "connector"), "", address->connector,
-              sizeof address->connector);
+    node_copy_text(node_get(settings, "device"), "/dev/dri/card0", address->device,
+                   sizeof address->device);
+    node_copy_text(node_require(settings, "connector"), "", address->connector,
+                   sizeof address->connector);
     snprintf(device->identity, sizeof device->identity, "%s of %s", address->connector,
              address->device);
 }

@@ -8,16 +8,6 @@
 #include "base/buffer.h"
 #include "base/memory.h"
 
-static const struct node *child_of(const struct node *map, const char *key)
-{
-    for (const struct node *child = map && map->kind == NODE_MAP && key ? map->first : NULL; child;
-         child = child->next) {
-        if (strcmp(child->key, key) == 0)
-            return child;
-    }
-    return NULL;
-}
-
 static bool is_one_of(const char *key, const char *const *names)
 {
     while (*names && strcmp(*names, key) != 0)
@@ -102,7 +92,7 @@ static void merge_map(struct buffer *out, const struct node *shipped, struct nod
 /* What a plan requires can only keep units from it, so a line may add that to a shipped one. */
 static void merge_plan(struct buffer *out, const struct node *shipped, struct node *own)
 {
-    const struct node *required = child_of(own, "requires");
+    const struct node *required = node_find(own, "requires");
 
     if (own && (!required || own->count != 1))
         node_fail(own, "a shipped plan cannot be changed, beyond adding 'requires'; give yours "
@@ -126,7 +116,7 @@ static void merge_plans(struct buffer *out, const struct node *shipped, struct n
     for (const struct node *plan = shipped->first; plan; plan = plan->next)
         merge_plan(out, plan, node_get(own, plan->key));
     node_foreach (plan, node_as(own, NODE_MAP)) {
-        if (!child_of(shipped, plan->key))
+        if (!node_find(shipped, plan->key))
             write_node(out, plan, 1);
     }
 }
@@ -162,8 +152,8 @@ static void merge_entry(struct buffer *out, const struct node *shipped, struct n
 
 static void write_origin(struct buffer *out, const struct node *shipped, int depth)
 {
-    const struct node *min = child_of(shipped, "min");
-    const struct node *max = child_of(shipped, "max");
+    const struct node *min = node_find(shipped, "min");
+    const struct node *max = node_find(shipped, "max");
     char *text = memory_format("by the line. The shipped min is %s and max is %s",
                                min ? min->text : "none", max ? max->text : "none");
 
@@ -183,10 +173,10 @@ static void merge_map(struct buffer *out, const struct node *shipped, struct nod
             write_node(out, child, depth);
     }
     node_foreach (entry, own) {
-        if (!child_of(shipped, entry->key) && (depth > 0 || strcmp(entry->key, "extends") != 0))
+        if (!node_find(shipped, entry->key) && (depth > 0 || strcmp(entry->key, "extends") != 0))
             merge_entry(out, NULL, entry, depth);
     }
-    if (depth > 0 && (child_of(own, "min") || child_of(own, "max")))
+    if (depth > 0 && (node_find(own, "min") || node_find(own, "max")))
         write_origin(out, shipped, depth);
 }
 
@@ -202,7 +192,7 @@ char *overlay_merge(const struct node *shipped, struct node *overlay)
     struct buffer out = {0};
 
     buffer_printf(&out, "# The shipped recipe of %s, with a line's own file laid over it.\n",
-                  child_of(shipped, "model")->text);
+                  node_find(shipped, "model")->text);
     accept_all(overlay);
     merge_map(&out, shipped, overlay, 0);
     return buffer_take(&out);
@@ -214,7 +204,7 @@ static void take_lines(struct node *merged, const struct node *own, int line)
 
     merged->line = own ? own->line : line;
     for (struct node *child = merged->first; child; child = child->next) {
-        take_lines(child, item ? item : child_of(own, child->key), merged->line);
+        take_lines(child, item ? item : node_find(own, child->key), merged->line);
         item = item ? item->next : NULL;
     }
 }
