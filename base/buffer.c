@@ -30,6 +30,11 @@ void buffer_add_text(struct buffer *buffer, const char *text)
     buffer_add(buffer, text, strlen(text));
 }
 
+void buffer_add_item(struct buffer *buffer, const char *item)
+{
+    buffer_printf(buffer, "%s%s", buffer->size ? ", " : "", item);
+}
+
 void buffer_printf(struct buffer *buffer, const char *format, ...)
 {
     va_list arguments;

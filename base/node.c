@@ -129,7 +129,7 @@ int node_choice(struct node *node, const char *const *names, int fallback)
             return i;
     }
     for (int i = 0; names[i]; i++)
-        buffer_printf(&known, "%s%s", i ? ", " : "", names[i]);
+        buffer_add_item(&known, names[i]);
     node_fail(node, "'%s' is not one of: %s", text, known.data);
     free(known.data);
     return fallback;

@@ -105,7 +105,7 @@ static drmModeConnector *find_connector(int fd, const drmModeRes *resources, con
             free(others.data);
             return connector;
         }
-        buffer_printf(&others, "%s%s", others.size ? ", " : "", name);
+        buffer_add_item(&others, name);
         drmModeFreeConnector(connector);
     }
     error_write(error, "no connector %s; the card has %s", wanted,

@@ -78,23 +78,12 @@ static void close_aux(struct aux_port *port)
     free(self);
 }
 
-static char *find_node(const char *channel, struct error *error)
-{
-    if (*channel == '/')
-        return memory_text(channel);
-
-    char *folder =
-        sysfs_find("/sys/class/drm_dp_aux_dev/*", sysfs_is_named, channel, "AUX channel", error);
-    char *node = folder ? memory_format("/dev/%s", basename(folder)) : NULL;
-    free(folder);
-    return node;
-}
-
 struct aux_port *linux_open_aux(struct wires *wires, const struct aux_address *address,
                                 struct error *error)
 {
     static const struct aux_port_ops ops = {read_dpcd, read_edid, close_aux};
-    char *node = find_node(address->channel, error);
+    char *node =
+        sysfs_find_node("/sys/class/drm_dp_aux_dev/*", address->channel, "AUX channel", error);
 
     (void)wires;
     if (!node)

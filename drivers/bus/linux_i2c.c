@@ -175,21 +175,9 @@ static void port_close(struct i2c_port *port)
 
 static const struct i2c_port_ops port_ops = {port_transfer, port_close, unplugged};
 
-static char *node_of(const char *adapter, struct error *error)
-{
-    if (*adapter == '/')
-        return memory_text(adapter);
-
-    char *folder =
-        sysfs_find("/sys/class/i2c-dev/i2c-*", sysfs_is_named, adapter, "I2C adapter", error);
-    char *node = folder ? memory_format("/dev/%s", basename(folder)) : NULL;
-    free(folder);
-    return node;
-}
-
 struct i2c_port *linux_open_i2c(struct wires *wires, const char *adapter, struct error *error)
 {
-    char *path = node_of(adapter, error);
+    char *path = sysfs_find_node("/sys/class/i2c-dev/i2c-*", adapter, "I2C adapter", error);
 
     (void)wires;
     if (!path)

@@ -129,3 +129,15 @@ char *sysfs_find(const char *pattern, bool (*goes_by)(const char *folder, const 
     globfree(&folders);
     return result;
 }
+
+char *sysfs_find_node(const char *pattern, const char *name, const char *noun, struct error *error)
+{
+    if (*name == '/')
+        return memory_text(name);
+
+    char *folder = sysfs_find(pattern, sysfs_is_named, name, noun, error);
+    char *node = folder ? memory_format("/dev/%s", basename(folder)) : NULL;
+
+    free(folder);
+    return node;
+}

@@ -28,3 +28,6 @@ char *sysfs_find(const char *pattern, bool (*goes_by)(const char *folder, const 
                  const char *name, const char *noun, struct error *error);
 /* For `goes_by`: the folder's `name` file says so. */
 bool sysfs_is_named(const char *folder, const char *name);
+
+/* The node in /dev of the folder with that name, or `name` if it is a path. The caller frees it. */
+char *sysfs_find_node(const char *pattern, const char *name, const char *noun, struct error *error);

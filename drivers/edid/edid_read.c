@@ -1,6 +1,6 @@
 #include "drivers/edid/edid_read.h"
 
-enum { ADDRESS = 0x50, BLOCK_SIZE = 128, EXTENSION_COUNT_OFFSET = 126 };
+enum { BLOCK_SIZE = 128, EXTENSION_COUNT_OFFSET = 126 };
 
 /* Fits an SMBus block and a DisplayPort AUX message, and lets other slots use the bus between. */
 enum { PIECE_SIZE = 16 };
@@ -13,7 +13,7 @@ enum i2c_result edid_read(struct device *bus, uint8_t bytes[EDID_READ_MAX], size
     *size = 0;
     for (size_t done = 0; done < wanted; done += PIECE_SIZE) {
         uint8_t offset = (uint8_t)done;
-        struct i2c_message message = {ADDRESS, &offset, 1, bytes + done, PIECE_SIZE};
+        struct i2c_message message = {EDID_ADDRESS, &offset, 1, bytes + done, PIECE_SIZE};
         enum i2c_result result = i2c_bus_transfer(bus, &message, error);
 
         if (result != I2C_OK)

@@ -5,6 +5,8 @@
 
 #include "drivers/bus/i2c_bus.h"
 
+enum { EDID_ADDRESS = 0x50 };
+
 /* Blocks beyond the second lie behind a segment pointer, and are not read. */
 enum { EDID_READ_MAX = 256 };
 

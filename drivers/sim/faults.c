@@ -189,7 +189,7 @@ static bool refuse_unknown(const char *text, struct error *error)
     struct buffer known = {0};
 
     for (enum fault fault = 0; fault < FAULT_COUNT; fault++)
-        buffer_printf(&known, "%s%s", fault ? ", " : "", fault_kinds[fault].name);
+        buffer_add_item(&known, fault_kinds[fault].name);
     error_set(error, "unknown injection '%.60s' (known: %s)", text, known.data);
     free(known.data);
     return false;

@@ -10,6 +10,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "sequences/analysis/sort.h"
 
 static const double BAND = 65;           /* Hz */
 static const double MIN_RATE = 200;      /* samples a second */
@@ -83,13 +84,6 @@ static double complex amplitude_at(const struct stretch *stretch, double frequen
     return real + imaginary * I;
 }
 
-static int compare_doubles(const void *left, const void *right)
-{
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 /* The spectrum's peaks, without those that are both lost in its noise and small beside the rest. */
 static size_t find_components(const struct stretch *stretch, struct component *components)
 {
@@ -114,7 +108,7 @@ static size_t find_components(const struct stretch *stretch, struct component *c
         }
     }
 
-    qsort(sizes, count, sizeof *sizes, compare_doubles);
+    sort_doubles(sizes, count);
     const double least = fmin(6 * sizes[count / 4], strongest / 4);
     size_t kept = 0;
     for (size_t i = 0; i < peaks; i++) {

@@ -4,15 +4,9 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "sequences/analysis/sort.h"
 
 enum { MIN_SAMPLES = 16, SMOOTH_REACH = 4, NOISE_BLOCK = 128, TERMS = 4, MIN_FIT = 8 };
-
-static int compare_doubles(const void *left, const void *right)
-{
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
 
 /*
  * The noise's variance, from second differences at `lag`, which no slope moves. The median over
@@ -35,7 +29,7 @@ static double variance_at_lag(const struct trace *trace, size_t lag)
         }
         blocks[block] = sum / (6 * (double)size);
     }
-    qsort(blocks, count, sizeof *blocks, compare_doubles);
+    sort_doubles(blocks, count);
     return blocks[count / 2];
 }
 

@@ -14,6 +14,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "sequences/analysis/sort.h"
 #include "sequences/analysis/vcom_fit.h"
 
 enum {
@@ -169,13 +170,6 @@ static bool search_quickly(struct vcom_search *search)
     return search->outcome != VCOM_SEARCHING || count < MAX_QUICK;
 }
 
-static int compare_doubles(const void *left, const void *right)
-{
-    const double a = *(const double *)left;
-    const double b = *(const double *)right;
-    return (a > b) - (a < b);
-}
-
 static double median_at(const struct vcom_search *search, int code)
 {
     double values[VCOM_MAX_READINGS];
@@ -184,7 +178,7 @@ static double median_at(const struct vcom_search *search, int code)
         if (search->readings[i].code == code)
             values[count++] = search->readings[i].flicker;
     }
-    qsort(values, count, sizeof *values, compare_doubles);
+    sort_doubles(values, count);
     return (values[(count - 1) / 2] + values[count / 2]) / 2;
 }
 

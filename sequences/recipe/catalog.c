@@ -126,7 +126,7 @@ const struct recipe *catalog_find(const struct catalog *catalog, const char *mod
     if (found < catalog->count)
         return catalog->recipes[found];
     for (size_t i = 0; i < catalog->count; i++)
-        buffer_printf(&known, "%s%s", i ? ", " : "", catalog->recipes[i]->model);
+        buffer_add_item(&known, catalog->recipes[i]->model);
     error_set(error, "unknown panel '%s' (known: %s)", model, known.data);
     free(known.data);
     return NULL;

@@ -4,7 +4,6 @@
 
 #include "base/memory.h"
 #include "drivers/fixture/fixture.h"
-#include "drivers/video/pattern.h"
 #include "sequences/recipe/sections.h"
 
 static void read_loads(struct rail *rail, enum pin pin, struct node *node)
@@ -18,8 +17,8 @@ static void read_loads(struct rail *rail, enum pin pin, struct node *node)
         struct load *load = &rail->loads[rail->load_count++];
 
         load->state = entry->key;
-        if (pin == PIN_VDD && !pattern_exists(entry->key))
-            node_fail(entry, "unknown pattern '%s' (known: %s)", entry->key, pattern_names);
+        if (pin == PIN_VDD)
+            recipe_check_pattern(entry, entry->key);
         if (pin == PIN_BL && strcmp(entry->key, "lit") != 0 && strcmp(entry->key, "dark") != 0)
             node_fail(entry, "unknown key '%s' (known here: lit, dark)", entry->key);
         load->current = figure_read(node_get(entry, "current"), DIMENSION_CURRENT, NEEDS_NOTHING);

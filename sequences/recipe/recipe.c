@@ -26,12 +26,18 @@ void recipe_check_name(struct node *node, const char *name)
                   LONGEST);
 }
 
+void recipe_check_pattern(struct node *node, const char *name)
+{
+    if (!pattern_exists(name))
+        node_fail(node, "unknown pattern '%s' (known: %s)", name, pattern_names);
+}
+
 const char *recipe_read_pattern(struct node *node, const char *fallback)
 {
     const char *name = node_text(node, fallback);
 
-    if (node && name && !pattern_exists(name))
-        node_fail(node, "unknown pattern '%s' (known: %s)", name, pattern_names);
+    if (name)
+        recipe_check_pattern(node, name);
     return name;
 }
 
@@ -116,7 +122,7 @@ static struct recipe *read_shipped(struct node *model)
             free(known.data);
             return recipe;
         }
-        buffer_printf(&known, "%s%s", known.size ? ", " : "", recipe ? recipe->model : file->name);
+        buffer_add_item(&known, recipe ? recipe->model : file->name);
         recipe_destroy(recipe);
     }
     node_fail(model, "no shipped recipe is '%s' (known: %s)", wanted, known.data);
@@ -203,7 +209,7 @@ const struct plan *recipe_plan(const struct recipe *recipe, const char *name, st
             return &recipe->plans[i];
     }
     for (size_t i = 0; i < recipe->plan_count; i++)
-        buffer_printf(&known, "%s%s", i ? ", " : "", recipe->plans[i].name);
+        buffer_add_item(&known, recipe->plans[i].name);
     error_set(error, "%s has no plan '%s' (it has: %s)", recipe->model, name, known.data);
     free(known.data);
     return NULL;

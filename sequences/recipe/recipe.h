@@ -203,7 +203,9 @@ const struct interval *recipe_ramp(const struct recipe *recipe, enum pin rail, e
 /* An interval that switching the light alone, off and on again, would break; or NULL. */
 const struct interval *recipe_light_obstacle(const struct recipe *recipe);
 
-/* Reads a pattern's name, and notes a problem if there is no such pattern. */
+/* Notes a problem if there is no such pattern. */
+void recipe_check_pattern(struct node *node, const char *name);
+/* Reads a pattern's name, and checks it. */
 const char *recipe_read_pattern(struct node *node, const char *fallback);
 /* Notes a problem unless the text suits a measurement's name, a URL and a command line. */
 void recipe_check_name(struct node *node, const char *name);

@@ -10,6 +10,7 @@
 #include "drivers/chamber/chamber.h"
 #include "sequences/analysis/wet_bulb.h"
 #include "sequences/ask.h"
+#include "sequences/steps/environment.h"
 #include "sequences/steps/step.h"
 
 static const double sample_interval = 10;
@@ -127,28 +128,6 @@ static bool is_reached(const struct climate_limits *climate, const struct climat
            !(wet_bulb_temperature(reading->temperature, reading->humidity) > climate->wet_bulb.max);
 }
 
-static bool judge(struct run *run, const char *subject, const struct climate_reading *reading)
-{
-    bool ok = run_measure(run, (struct finding){.name = NAME("%s.temperature", subject),
-                                                .value = reading->temperature,
-                                                .limits = &run->climate.temperature,
-                                                .station_owes = true});
-
-    if (isnan(reading->humidity))
-        return ok;
-    ok &= run_measure(run, (struct finding){.name = NAME("%s.humidity", subject),
-                                            .value = reading->humidity,
-                                            .limits = &run->climate.humidity,
-                                            .station_owes = true});
-    return (!run->climate.wet_bulb.given ||
-            run_measure(run, (struct finding){.name = NAME("%s.wet_bulb", subject),
-                                              .value = wet_bulb_temperature(reading->temperature,
-                                                                            reading->humidity),
-                                              .limits = &run->climate.wet_bulb,
-                                              .station_owes = true})) &&
-           ok;
-}
-
 /* The soak counts from when the chamber last came within its tolerance. */
 static bool drive(struct run *run, const struct settings *settings)
 {
@@ -174,7 +153,7 @@ static bool drive(struct run *run, const struct settings *settings)
             run_error(run, "%s did not reach its set point within %s", chamber->name,
                       QUANTITY(settings->timeout, "s"));
         if (reached ? left <= 0 : clock_now() > deadline)
-            return judge(run, "chamber", &reading) && reached;
+            return environment_judge_air(run, "chamber", &reading) && reached;
         run_say(run, NAN, "at %s, %s of soak to go", QUANTITY(reading.temperature, "degC"),
                 QUANTITY(ceil(left), "s"));
         if (!run_wait(run, sample_interval))
@@ -230,7 +209,7 @@ static bool chamber(struct run *run, const void *memory)
             run_note(run, "chamber.set_humidity", settings->climate.humidity.set, "%")) &&
            (!fixture->ambient ||
             (run_device(run, climate_read(fixture->ambient, &reading, &error), &error) &&
-             judge(run, "chamber.ambient", &reading)));
+             environment_judge_air(run, "chamber.ambient", &reading)));
 }
 
 bool chamber_release(struct run *run)

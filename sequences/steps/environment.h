@@ -1,9 +1,12 @@
 /* The air around the panel, and its surface. */
 #pragma once
 
+#include "drivers/climate/climate.h"
 #include "sequences/run.h"
 
-/* Records what the ambient sensor reads, if there is one. Outside the limits is an error. */
+/* Records "SUBJECT.temperature", ".humidity" and ".wet_bulb". Outside the limits is an error. */
+bool environment_judge_air(struct run *run, const char *subject, const struct climate_reading *air);
+/* Likewise for what the ambient sensor reads, if there is one. */
 bool environment_judge(struct run *run);
 
 /*

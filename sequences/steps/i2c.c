@@ -4,9 +4,8 @@
 #include <math.h>
 
 #include "drivers/bus/i2c_bus.h"
+#include "drivers/edid/edid_read.h"
 #include "sequences/steps/step.h"
-
-enum { EDID_ADDRESS = 0x50 };
 
 static void read_write(struct i2c_step_settings *settings, const struct recipe *recipe,
                        struct node *list)

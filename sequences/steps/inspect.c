@@ -3,7 +3,6 @@
 
 #include "base/buffer.h"
 #include "base/text.h"
-#include "drivers/video/pattern.h"
 #include "sequences/ask.h"
 #include "sequences/fit.h"
 #include "sequences/steps/backlight.h"
@@ -45,8 +44,7 @@ static void read_settings(void *memory, const struct recipe *recipe, struct node
         nanos_from_seconds(node_positive(node_get(node, "timeout"), DIMENSION_TIME, 120));
     figure_read_source(node);
     node_foreach (entry, has_room(patterns, MAX_PATTERNS) ? patterns : NULL) {
-        if (!pattern_exists(entry->key))
-            node_fail(entry, "unknown pattern '%s' (known: %s)", entry->key, pattern_names);
+        recipe_check_pattern(entry, entry->key);
         settings->looks[settings->look_count].pattern = entry->key;
         settings->looks[settings->look_count++].text = node_text(entry, "");
     }
@@ -88,7 +86,8 @@ static bool record_answer(struct run *run, const char *pattern, const struct que
     for (size_t i = 0; answer->choice == DEFECT && i < question->defect_count; i++) {
         if (!answer->defects[i])
             continue;
-        buffer_printf(&note, "%s%s", count++ ? ", " : "", question->defects[i].code);
+        buffer_add_item(&note, question->defects[i].code);
+        count++;
         sightings[i]++;
     }
     if (count == 0)
