@@ -10,6 +10,8 @@
 
 #include "drivers/bus/modbus_link.h"
 
+enum { NO_REGISTER = -1 };
+
 struct modbus_unit {
     struct device *link;
     int address;
@@ -18,6 +20,7 @@ struct modbus_unit {
     bool writes_many; /* it takes function 16 */
 
     uint16_t identity;
+    uint16_t expected; /* the identity that the station file gives; see modbus_map.h */
 
     /* Private. */
     unsigned opening; /* of the link, when the identity was last seen */

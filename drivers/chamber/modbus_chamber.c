@@ -1,61 +1,50 @@
 /* A chamber's controller, described by a map of signed 16-bit registers in the station file. */
 #include <math.h>
-#include <stdio.h>
 
-#include "drivers/bus/modbus_unit.h"
+#include "drivers/bus/modbus_map.h"
 #include "drivers/chamber/chamber.h"
 #include "drivers/link_drivers.h"
 
 /* A controller may acknowledge a write before its registers show it. */
 #define READ_BACK_PAUSE (100 * MILLISECOND)
-enum { READ_BACK_TRIES = 4, ABSENT = -1 };
+enum { READ_BACK_TRIES = 4 };
 
-enum name { IDENTITY, SET_TEMPERATURE, TEMPERATURE, SET_HUMIDITY, HUMIDITY, RUN, NAME_COUNT };
-static const char *const keys[NAME_COUNT] = {"identity",     "set_temperature", "temperature",
-                                             "set_humidity", "humidity",        "run"};
+enum name { SET_TEMPERATURE, TEMPERATURE, SET_HUMIDITY, HUMIDITY, RUN, NAME_COUNT };
+static const struct register_key keys[NAME_COUNT] = {
+    [SET_TEMPERATURE] = {"set_temperature", true},
+    [TEMPERATURE] = {"temperature", true},
+    [SET_HUMIDITY] = {"set_humidity", false},
+    [HUMIDITY] = {"humidity", false},
+    [RUN] = {"run", false},
+};
 
 struct modbus_chamber {
     struct device device;
     struct modbus_unit unit;
-    uint16_t identity;
     int registers[NAME_COUNT];
     double temperature_step;
     double humidity_step;
     double rest_temperature;
 };
 
-static void read_registers(int *registers, struct node *map)
+static bool has_humidity(const struct device *device)
 {
-    for (enum name name = 0; name < NAME_COUNT; name++) {
-        struct node *node = (name <= TEMPERATURE ? node_require : node_get)(map, keys[name]);
-
-        registers[name] = (int)node_integer(node, 0, UINT16_MAX, ABSENT);
-        for (enum name other = 0; other < name; other++) {
-            if (registers[other] == registers[name])
-                node_fail(node, "register %d is also given for '%s'", registers[name], keys[other]);
-        }
-    }
-    if ((registers[SET_HUMIDITY] == ABSENT) != (registers[HUMIDITY] == ABSENT))
-        node_fail(map, "give both 'set_humidity' and 'humidity', or neither");
+    return ((const struct modbus_chamber *)device)->registers[HUMIDITY] != NO_REGISTER;
 }
 
 static void configure(struct device *device, struct node *settings, struct device_set *earlier)
 {
-    static const char *const write_functions[] = {"6", "16", NULL};
     struct modbus_chamber *self = (struct modbus_chamber *)device;
+    struct node *map =
+        modbus_map_configure(&self->unit, settings, earlier, keys, NAME_COUNT, self->registers);
 
-    modbus_unit_configure(&self->unit, settings, earlier);
-    /* Not 0, which many instruments give for any register that they lack. */
-    self->identity = (uint16_t)node_integer(node_require(settings, "identity"), 1, UINT16_MAX, 1);
-    read_registers(self->registers, node_require(settings, "registers"));
-    self->unit.identity_register = self->registers[IDENTITY];
-    self->unit.writes_many =
-        node_choice(node_get(settings, "write_function"), write_functions, 0) == 1;
+    if ((self->registers[SET_HUMIDITY] != NO_REGISTER) != has_humidity(device))
+        node_fail(map, "give both 'set_humidity' and 'humidity', or neither");
     self->temperature_step =
         node_positive(node_require(settings, "temperature_step"), DIMENSION_TEMPERATURE, 1);
-    self->humidity_step = node_positive(
-        (self->registers[HUMIDITY] == ABSENT ? node_get : node_require)(settings, "humidity_step"),
-        DIMENSION_PERCENT, 1);
+    self->humidity_step =
+        node_positive((has_humidity(device) ? node_require : node_get)(settings, "humidity_step"),
+                      DIMENSION_PERCENT, 1);
     self->rest_temperature =
         node_quantity(node_get(settings, "rest_temperature"), DIMENSION_TEMPERATURE, 25);
 }
@@ -64,20 +53,8 @@ static bool connect_chamber(struct device *device, struct error *error)
 {
     struct modbus_chamber *self = (struct modbus_chamber *)device;
 
-    if (!device_connect(self->unit.link, error) || !modbus_unit_identify(&self->unit, error))
-        return false;
-    if (self->unit.identity != self->identity)
-        return error_set(error,
-                         "register %d holds %u, not the identity %u that the station file gives",
-                         self->unit.identity_register, self->unit.identity, self->identity);
-    snprintf(device->identity, sizeof device->identity, "Modbus chamber with identity %u",
-             self->identity);
-    return true;
-}
-
-static bool has_humidity(const struct device *device)
-{
-    return ((const struct modbus_chamber *)device)->registers[HUMIDITY] != ABSENT;
+    return device_connect(self->unit.link, error) && modbus_unit_identify(&self->unit, error) &&
+           modbus_map_recognise(&self->unit, device, "chamber", error);
 }
 
 static bool read_value(struct modbus_chamber *self, enum name name, double step, double *value,
@@ -86,7 +63,7 @@ static bool read_value(struct modbus_chamber *self, enum name name, double step,
     uint16_t word;
 
     *value = NAN;
-    if (self->registers[name] == ABSENT)
+    if (self->registers[name] == NO_REGISTER)
         return true;
     if (!modbus_unit_read(&self->unit, self->registers[name], 1, &word, error))
         return false;
@@ -100,10 +77,10 @@ static bool write_value(struct modbus_chamber *self, enum name name, double step
     double count = round(value / step);
     double found;
 
-    if (self->registers[name] == ABSENT)
+    if (self->registers[name] == NO_REGISTER)
         return true;
     if (!(fabs(count) <= INT16_MAX))
-        return error_set(error, "%g does not fit the register %s", value, keys[name]);
+        return error_set(error, "%g does not fit the register %s", value, keys[name].key);
     if (!modbus_unit_write(&self->unit, self->registers[name], 1, &(uint16_t){(uint16_t)(int)count},
                            error))
         return false;
@@ -111,7 +88,7 @@ static bool write_value(struct modbus_chamber *self, enum name name, double step
         if (found == count)
             return true;
         if (tries == READ_BACK_TRIES)
-            return error_set(error, "%s was set to %g, but reads back as %g", keys[name], value,
+            return error_set(error, "%s was set to %g, but reads back as %g", keys[name].key, value,
                              found * step);
         clock_sleep(READ_BACK_PAUSE);
     }

@@ -1,18 +1,10 @@
 /* Any other Modbus supply, described by a register map in the station file. */
-#include <stdio.h>
-
+#include "base/memory.h"
+#include "drivers/bus/modbus_map.h"
 #include "drivers/link_drivers.h"
 #include "drivers/supply/register_supply.h"
 
-struct modbus_supply {
-    struct register_supply supply;
-    uint16_t identity;
-};
-
-static const struct {
-    const char *key;
-    bool required;
-} register_keys[REGISTER_RANGE] = {
+static const struct register_key register_keys[REGISTER_RANGE] = {
     [REGISTER_OVER_VOLTAGE] = {"over_voltage", true},
     [REGISTER_OVER_CURRENT] = {"over_current", true},
     [REGISTER_SET_VOLTAGE] = {"set_voltage", true},
@@ -26,39 +18,7 @@ static const struct {
 
 static bool recognise(struct register_supply *supply, struct error *error)
 {
-    uint16_t expected = ((struct modbus_supply *)supply)->identity;
-
-    if (supply->unit.identity != expected)
-        return error_set(error,
-                         "register %d holds %u, not the identity %u that the station file "
-                         "gives",
-                         supply->unit.identity_register, supply->unit.identity, expected);
-    snprintf(supply->device.identity, sizeof supply->device.identity,
-             "Modbus supply with identity %u", expected);
-    return true;
-}
-
-static void read_registers(struct register_supply *supply, struct node *map)
-{
-    int *registers = supply->map.registers;
-
-    supply->unit.identity_register =
-        (int)node_integer(node_require(map, "identity"), 0, UINT16_MAX, NO_REGISTER);
-    registers[REGISTER_RANGE] = NO_REGISTER;
-    for (int name = 0; name < REGISTER_RANGE; name++) {
-        const char *key = register_keys[name].key;
-        struct node *node =
-            register_keys[name].required ? node_require(map, key) : node_get(map, key);
-
-        registers[name] = (int)node_integer(node, 0, UINT16_MAX, NO_REGISTER);
-        if (registers[name] == supply->unit.identity_register)
-            node_fail(node, "register %d is also given for 'identity'", registers[name]);
-        for (int other = 0; other < name; other++) {
-            if (registers[other] == registers[name])
-                node_fail(node, "register %d is also given for '%s'", registers[name],
-                          register_keys[other].key);
-        }
-    }
+    return modbus_map_recognise(&supply->unit, &supply->device, "supply", error);
 }
 
 static void read_scales(struct supply_scales *scales, struct node *settings)
@@ -84,19 +44,14 @@ static uint16_t read_code(struct node *node, uint16_t fallback)
 
 static void configure(struct device *device, struct node *settings, struct device_set *earlier)
 {
-    static const char *const write_functions[] = {"6", "16", NULL};
     struct register_supply *supply = (struct register_supply *)device;
     struct supply_map *map = &supply->map;
 
-    modbus_unit_configure(&supply->unit, settings, earlier);
+    modbus_map_configure(&supply->unit, settings, earlier, register_keys, COUNT_OF(register_keys),
+                         map->registers);
+    map->registers[REGISTER_RANGE] = NO_REGISTER;
     supply->recognise = recognise;
-    /* Not 0, which many instruments give for any register that they lack. */
-    ((struct modbus_supply *)device)->identity =
-        (uint16_t)node_integer(node_require(settings, "identity"), 1, UINT16_MAX, 1);
-    read_registers(supply, node_require(settings, "registers"));
     read_scales(&supply->scales, settings);
-    supply->unit.writes_many =
-        node_choice(node_get(settings, "write_function"), write_functions, 0) == 1;
     map->trips_are_bits = node_flag(node_get(settings, "trips_are_bits"), false);
     map->over_voltage_trip = read_code(node_get(settings, "over_voltage_trip"), 0);
     map->over_current_trip = read_code(node_get(settings, "over_current_trip"), 0);
@@ -106,7 +61,7 @@ static void configure(struct device *device, struct node *settings, struct devic
 const struct driver modbus_supply_driver = {
     .name = "modbus-supply",
     .class = DEVICE_SUPPLY,
-    .size = sizeof(struct modbus_supply),
+    .size = sizeof(struct register_supply),
     .configure = configure,
     .connect = register_supply_connect,
     .ops = &register_supply_ops,

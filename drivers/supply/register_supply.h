@@ -19,8 +19,6 @@ enum supply_register {
     REGISTER_COUNT,
 };
 
-enum { NO_REGISTER = -1 };
-
 struct supply_map {
     int registers[REGISTER_COUNT];
     int readable_gap; /* one read may run across this many registers that nobody wants */
