@@ -1,5 +1,4 @@
-/* Register models of the I2C chips: the fixture's monitors and sensors, and the panel's VCOM chip.
- */
+/* Register models of the fixture's I2C chips: its monitors and sensors. */
 #pragma once
 
 #include "drivers/sim/circuit.h"
@@ -29,4 +28,3 @@ void chips_init(struct chips *chips);
 /* The circuit is entered. False is a missing acknowledge. */
 bool chips_transfer(struct chips *chips, struct circuit *circuit,
                     const struct i2c_message *message);
-bool vcom_model_transfer(struct circuit *circuit, const struct i2c_message *message);

@@ -67,6 +67,16 @@ struct sim_chamber {
     nanos since;
 };
 
+/* Each has its own generator, so that one's use cannot change another's. */
+enum noise_source {
+    NOISE_MONITOR,
+    NOISE_CLIMATE,
+    NOISE_SCOPE,
+    NOISE_PROBE,
+    NOISE_COLOUR,
+    NOISE_SOURCES
+};
+
 struct circuit {
     pthread_mutex_t lock;
     struct virtual_clock *clock; /* NULL in real time */
@@ -102,15 +112,13 @@ struct circuit {
     int vcom_code;
     nanos vcom_busy_until;
     struct buffer vcom_log; /* each transfer's bytes on the wire, a line each */
-    struct random noise[5]; /* by enum noise_source, so that one's use cannot change another's */
+    struct random noise[NOISE_SOURCES];
 
     struct referee referee;
     struct vcd *trace;
     void (*on_edge)(void *context, enum pin pin, bool level); /* called inside the circuit */
     void *on_edge_context;
 };
-
-enum noise_source { NOISE_MONITOR, NOISE_CLIMATE, NOISE_SCOPE, NOISE_PROBE, NOISE_COLOUR };
 
 void circuit_init(struct circuit *circuit, struct virtual_clock *clock);
 void circuit_release(struct circuit *circuit);

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "drivers/sim/chips.h"
+#include "drivers/sim/vcom_model.h"
 
 enum { EDID_ADDRESS = 0x50 };
 enum { EDID_PRODUCT = 10, EDID_SERIAL = 12, EDID_WEEK = 16, EDID_CLOCK = 54, EDID_CHECKSUM = 127 };
@@ -73,10 +73,12 @@ bool sink_transfer(struct circuit *circuit, const struct i2c_message *message)
 {
     struct unit *unit = &circuit->unit;
 
-    if (unit->spec.rules.has[PIN_WP] && message->address == unit->spec.vcom.address)
-        return vcom_model_transfer(circuit, message);
     if (!is_awake(circuit, "I2C bus"))
         return false;
+    if (unit->spec.rules.has[PIN_WP] && message->address == unit->spec.vcom.address) {
+        vcom_model_transfer(circuit, message);
+        return true;
+    }
     if (message->address == EDID_ADDRESS && unit->spec.edid_size > 0)
         return talk_to_eeprom(circuit, message);
     for (size_t i = 0; i < unit->spec.chip_count; i++) {

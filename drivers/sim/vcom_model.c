@@ -1,5 +1,4 @@
-/* The panel's VCOM chip. With WP low it acknowledges writes and ignores them. */
-#include "drivers/sim/chips.h"
+#include "drivers/sim/vcom_model.h"
 
 static void log_transfer(struct circuit *circuit, const struct i2c_message *message)
 {
@@ -36,18 +35,12 @@ static double take_write(struct circuit *circuit, uint8_t target, uint8_t byte)
     return unit->spec.rules.vcom_step_wait;
 }
 
-bool vcom_model_transfer(struct circuit *circuit, const struct i2c_message *message)
+void vcom_model_transfer(struct circuit *circuit, const struct i2c_message *message)
 {
     const struct sim_panel_spec *spec = &circuit->unit.spec;
     struct referee *referee = &circuit->referee;
     double busy = spec->rules.vcom_step_wait;
 
-    if (!circuit->pins[PIN_VDD] && !referee->emergency)
-        referee_object(referee, circuit->now,
-                       "the panel's I2C bus was driven while vdd was not up");
-    if (!circuit->pins[PIN_VDD] || !circuit->unit.present || !spec->rules.has[PIN_WP] ||
-        message->address != spec->vcom.address)
-        return false;
     if (circuit->now < circuit->vcom_busy_until)
         referee_object(referee, circuit->now, "the VCOM chip was addressed while it was busy");
 
@@ -61,5 +54,4 @@ bool vcom_model_transfer(struct circuit *circuit, const struct i2c_message *mess
     if (circuit->clock)
         virtual_clock_slow_down(circuit->clock);
     log_transfer(circuit, message);
-    return true;
 }
