@@ -1,7 +1,5 @@
 #include "sequences/engine.h"
 
-#include <stdlib.h>
-
 #include "base/memory.h"
 #include "base/text.h"
 #include "sequences/measurements.h"

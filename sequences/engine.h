@@ -103,8 +103,7 @@ struct run_setup {
     struct run_observer observer;
 };
 
-/* A record with the plan's steps and the recipe's facts. The caller owns it, and adds the unit's.
- */
+/* A record with the plan's steps and the recipe's facts. The caller owns it and adds the unit. */
 struct run_record *engine_new_record(const struct recipe *recipe, const struct plan *plan);
 
 /* Fills in the record, verdict included. */

@@ -85,8 +85,7 @@ static bool fit_rail(const struct recipe *recipe, const struct fixture *fixture,
 
     timing->ramps[rail][PHASE_UP] = nanos_from_seconds(wired->rises[index]);
     timing->ramps[rail][PHASE_DOWN] = nanos_from_seconds(wired->fall);
-    /* A straight ramp passes its first threshold after an eighth of its time; a curved one later.
-     */
+    /* A straight ramp reaches its first threshold in an eighth of its time; a curved one later. */
     for (enum phase phase = PHASE_UP; phase <= PHASE_DOWN; phase++)
         timing->lags[event_of_edge(rail, phase)] = wired->delay + timing->ramps[rail][phase] / 4;
     return true;
@@ -176,8 +175,7 @@ bool fit_check_ranges(const struct recipe *recipe, const struct fixture *fixture
         if (!recipe->has[pin])
             continue;
 
-        /* A monitor that saturates below the trip level could not tell a hungry panel from a short.
-         */
+        /* A monitor that saturates below the trip could not tell a hungry panel from a short. */
         struct monitor_range range = monitor_range(wired->monitor);
         if (!supply_reaches(wired->supply, rail->over_voltage.set,
                             rail->over_current.set * CURRENT_LIMIT_MARGIN, error) ||

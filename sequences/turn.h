@@ -19,6 +19,5 @@ bool turn_end(struct run *run);
 
 /* Waits until the budget allows a power-up. No other slot's begins until turn_end_power_up. */
 bool turn_take_power_up(struct run *run);
-/* Call it after the first rail's edge, or with `made` false if there is none. Harmless the second
- * time. */
+/* After the first rail's edge, or with `made` false if there is none. Harmless a second time. */
 void turn_end_power_up(struct run *run, bool made);

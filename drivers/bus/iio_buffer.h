@@ -1,5 +1,4 @@
-/* The buffer of a Linux IIO device: which channels it carries, and how a scan of them is laid out.
- */
+/* A Linux IIO device's buffer: which channels it carries, and how a scan is laid out. */
 #pragma once
 
 #include <stddef.h>

@@ -42,8 +42,7 @@ enum modbus_result {
     MODBUS_REOPENED, /* nothing was sent */
 };
 
-/* One attempt, which opens the link if it is closed or lost. Passes over replies that do not fit.
- */
+/* One attempt. Opens a link that is closed or lost, and passes over replies that do not fit. */
 enum modbus_result modbus_link_exchange(struct device *device, struct modbus_request *request,
                                         struct error *error);
 int modbus_link_attempts(const struct device *device);

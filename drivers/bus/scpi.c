@@ -63,8 +63,7 @@ static bool send_line(struct scpi *scpi, const char *command, struct error *erro
     snprintf(line, sizeof line, "%s\n", command);
     if (!stream_write(&scpi->stream, line, clock_real_now() + scpi->timeout, error))
         return false;
-    /* An instrument that answers in two pieces may hold the second until the first is acknowledged.
-     */
+    /* An instrument may hold the rest of an answer until its first piece is acknowledged. */
     setsockopt(scpi->stream.descriptor, IPPROTO_TCP, TCP_QUICKACK, &on, sizeof on);
     return true;
 }

@@ -77,6 +77,7 @@ static bool set_line(const struct serial_settings *serial, int descriptor, struc
     /* A pseudo-terminal has no wire, and refuses parity and 7-bit characters. */
     tcflag_t framing = is_pseudo_terminal(descriptor) ? CS8 : framing_of(serial);
     speed_t speed = speed_of(serial->baud);
+    char parity = "NEO"[serial->parity];
     struct termios line;
 
     if (tcgetattr(descriptor, &line) != 0)
@@ -92,8 +93,8 @@ static bool set_line(const struct serial_settings *serial, int descriptor, struc
         return error_errno(error, errno, "cannot set up %s", serial->device);
     if ((line.c_cflag & FRAMING_FLAGS) != framing || cfgetospeed(&line) != speed)
         return error_set(error, "%s does not support %d baud, %d%c%d%s", serial->device,
-                         serial->baud, serial->data_bits, "NEO"[serial->parity],
-                         serial -> stop_bits, serial -> rts_cts ? " with RTS/CTS" : "");
+                         serial->baud, serial->data_bits, parity, serial->stop_bits,
+                         serial->rts_cts ? " with RTS/CTS" : "");
     tcflush(descriptor, TCIOFLUSH);
     return true;
 }

@@ -95,8 +95,7 @@ static bool write_value(struct modbus_chamber *self, enum name name, double step
     return false;
 }
 
-/* At rest it keeps running, so that a cold panel comes back to the room's temperature in dry air.
- */
+/* At rest it keeps running, so that a cold panel warms to room temperature in dry air. */
 static bool set(struct device *device, const struct climate_reading *target, struct error *error)
 {
     struct modbus_chamber *self = (struct modbus_chamber *)device;

@@ -14,8 +14,7 @@ bool analog_supply_limits_current(const struct circuit *circuit, size_t supply);
 /* Seconds from a ramp's start to its first threshold. */
 double analog_ramp_lead(const struct ramp *ramp);
 
-/* At the panel. `steady` is analog_steady_current, which is slow and does not change in a capture.
- */
+/* At the panel. `steady` is analog_steady_current: slow to find, and constant in a capture. */
 double analog_voltage(const struct circuit *circuit, enum pin rail, nanos time);
 double analog_ripple(const struct circuit *circuit, enum pin rail, nanos time);
 double analog_steady_current(const struct circuit *circuit, enum pin rail);

@@ -1,5 +1,4 @@
-/* What the virtual panel says when it is asked: EDID, DPCD and its chips. The circuit is entered.
- */
+/* What the virtual panel answers: EDID, DPCD and its chips. The circuit is entered. */
 #pragma once
 
 #include "drivers/sim/circuit.h"

@@ -37,8 +37,7 @@ struct dump {
     struct error why; /* it stopped, if the reason is in that line */
 };
 
-/* The next run of letters and digits, which moves `*at` past it. Its length is 0 at a line's end.
- */
+/* Moves `*at` past the next run of letters and digits. Returns its length; 0 at a line's end. */
 static size_t next_word(const char **at, const char **word)
 {
     while (**at && **at != '\n' && (text_space_length(*at) || strchr(",;:|{}[]()<>\"'\\=$-", **at)))

@@ -1,6 +1,7 @@
 #include "sequences/analysis/optics.h"
 
 #include <math.h>
+#include <stdbool.h>
 
 const char *const gamut_standard_names[GAMUT_STANDARDS + 1] = {"sRGB", "NTSC", "DCI-P3", NULL};
 

@@ -1,10 +1,7 @@
 /* Figures from colour and light readings. Pure functions. What cannot be computed is NaN. */
 #pragma once
 
-#include <stdbool.h>
 #include <stddef.h>
-
-#include "drivers/scope/waveform.h"
 
 /* CIE 1931 x and y; or, from chromaticity_to_uv, CIE 1976 u' and v'. */
 struct chromaticity {
@@ -47,19 +44,3 @@ struct uniformity {
 
 /* NaN for fewer than two points, or if one of them is not above zero. */
 struct uniformity uniformity_measure(const double *luminances, size_t count);
-
-struct response {
-    double time;        /* seconds from 10 to 90 % of the way */
-    double uncertainty; /* of `time`, in seconds: about three standard deviations */
-    double begin;       /* the 10 % crossing, in the waveform's time */
-    double from;        /* mean light before and after, in the waveform's unit */
-    double to;
-    double overshoot; /* percent of the step, beyond the noise */
-};
-
-/*
- * Times the one step, up or down, in a capture of light. The half of each side that is further from
- * the step must be settled. Backlight PWM and frame ripple are taken out if each side holds four of
- * their periods or more. False if the capture is clipped, or no step stands out from what remains.
- */
-bool response_measure(const struct waveform *light, struct response *response);

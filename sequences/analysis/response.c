@@ -4,13 +4,14 @@
  * levels at its own phase. That gives the step's progress from 0 to 1, with gaps where the
  * backlight is off. The gaps are bridged, and the result is timed as a rail's edge is.
  */
+#include "sequences/analysis/response.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
 #include "sequences/analysis/edge.h"
-#include "sequences/analysis/optics.h"
 #include "sequences/analysis/period.h"
 
 enum { MIN_SAMPLES = 64, MAX_SAMPLES = 16384, MAX_PHASES = 48, MAX_RIPPLES = 3 };

@@ -101,8 +101,7 @@ static struct solution solve(const struct sums *s, double ratio)
     return a.misfit < b.misfit ? a : b;
 }
 
-/* `value` to the knee's power. These are chosen to need no pow(), which would be most of the cost.
- */
+/* `value` to the knee's power. The powers need no pow(), which would be most of the cost. */
 static inline double raise_to(enum vcom_knee knee, double value)
 {
     switch (knee) {

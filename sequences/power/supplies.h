@@ -4,8 +4,7 @@
 #include "drivers/supply/supply.h"
 #include "sequences/run.h"
 
-/* Waits until the supplies that the slot shares can have this recipe's settings, for the whole run.
- */
+/* Waits until the slot's shared supplies can have this recipe's settings for the whole run. */
 bool supplies_claim(struct run *run);
 /* After the heartbeat has stopped. Harmless if nothing was claimed. */
 void supplies_release(struct run *run);
@@ -21,8 +20,7 @@ bool supplies_stop(struct run *run);
 
 /* Sets the strings' supplies, whose outputs must be off. */
 bool supplies_set_strings(struct run *run, const struct string_drive *drive);
-/* Switching off goes on past a failure. While `cycles_strings`, it uses the inhibit line, if any.
- */
+/* Switching off goes on past a failure. While `cycles_strings`, it uses any inhibit line. */
 bool supplies_light_strings(struct run *run, bool on);
 /* Ends `cycles_strings`: supplies that were only inhibited are switched off. */
 bool supplies_end_cycling(struct run *run);

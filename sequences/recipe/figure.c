@@ -82,7 +82,7 @@ struct figure figure_read(struct node *node, enum dimension dimension, unsigned 
     figure.typ = read_value(node, "typ", dimension, needs & NEEDS_TYP);
     figure.max = read_value(node, "max", dimension, needs & NEEDS_MAX);
     figure.section = node_text(node_get(node, "section"), NULL);
-    figure.assumed = node_text(node_get(node, "assumed"), NULL);
+    figure_read_source(node);
 
     if (figure.min > figure.max)
         node_fail_at(node, "min", "min (%s) is above max (%s)", QUANTITY(figure.min, unit),

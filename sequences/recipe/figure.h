@@ -17,7 +17,6 @@ struct figure {
     double marginal_min;
     double marginal_max;
     const char *section;
-    const char *assumed; /* why, if the sheet does not say it */
     struct node *node;
 };
 

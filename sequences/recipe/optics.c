@@ -1,6 +1,5 @@
 /* What the panel must look like and say of itself: the `optics`, `edid` and `link` sections. */
 #include <math.h>
-#include <stdlib.h>
 
 #include "base/memory.h"
 #include "drivers/edid/edid_read.h"

@@ -1,5 +1,4 @@
 /* The `plans` section: named lists of steps. */
-#include <string.h>
 #include <strings.h>
 
 #include "base/memory.h"

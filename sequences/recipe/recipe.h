@@ -149,8 +149,8 @@ struct plan {
     struct plan_step *steps; /* begins with the engine's "prepare" and ends with "power-off" */
     size_t step_count;
     bool goes_on; /* after a step that failed */
-    const struct plan
-        *required[PLAN_MAX_REQUIRED]; /* the unit's latest run of each must be a pass */
+    /* the unit's latest run of each must be a pass */
+    const struct plan *required[PLAN_MAX_REQUIRED];
     size_t required_count;
 };
 

@@ -1,6 +1,5 @@
 /* The `timing` section: the datasheet's table of intervals. */
 #include <math.h>
-#include <string.h>
 
 #include "base/memory.h"
 #include "sequences/power/planner.h"

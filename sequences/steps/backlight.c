@@ -1,5 +1,4 @@
-/* What the lit backlight draws: a driver board's current, power and DET, or each bare LED string.
- */
+/* What the lit backlight draws: a driver board's current, power and DET, or each LED string. */
 #include "sequences/steps/backlight.h"
 
 #include <math.h>

@@ -12,8 +12,7 @@ bool backlight_await_steady(struct run *run);
 /* Whether DET has shown a fault since the last look; never, where there is no DET line. */
 bool backlight_read_fault(struct run *run, bool *fault);
 
-/* Records "PREFIX.string.N.voltage" of the string at `index`. `status` stays zero if it is unread.
- */
+/* Records "PREFIX.string.N.voltage" of the string at `index`. `status` is zero if unread. */
 bool backlight_judge_string(struct run *run, const char *prefix, size_t index,
                             const struct string_drive *drive, struct supply_status *status);
 /* Every string, each bar's spread and the power. */

@@ -191,8 +191,7 @@ static bool chamber(struct run *run, const void *memory)
     if (settings->overstress) {
         run_warn(run, "this unit was run outside its operating range, and must not be shipped: %s",
                  settings->overstress);
-        /* Warnings are stored with the verdict. This is stored before power, and outlasts a crash.
-         */
+        /* A warning is stored only with the verdict; this is stored now, and outlasts a crash. */
         run_measure(run, (struct finding){.name = "chamber.overstress",
                                           .value = 1,
                                           .unit = "",

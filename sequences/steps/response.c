@@ -6,6 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "sequences/analysis/response.h"
 #include "sequences/fit.h"
 #include "sequences/power/capture.h"
 #include "sequences/steps/backlight.h"

@@ -203,8 +203,7 @@ static bool accept_outcome(struct tuning *tuning)
                         "the VCOM optimum lies at or beyond the high end of the range (code %d)",
                         tuning->search.code_count - 1);
     case VCOM_FLAT:
-        /* Flat and low is what a good panel shows on a pattern that does not match its inversion.
-         */
+        /* A good panel is flat and low on a pattern that does not match its inversion. */
         if (flicker_judge(run))
             return run_error(run, "the flicker curve is flat and low: check the flicker pattern "
                                   "and the probe's place");

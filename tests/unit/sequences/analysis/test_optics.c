@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "sequences/analysis/optics.h"
+#include "sequences/analysis/response.h"
 #include "tests/unit/support/check.h"
 
 static const struct chromaticity SRGB[] = {{0.64, 0.33}, {0.30, 0.60}, {0.15, 0.06}};
