@@ -46,7 +46,7 @@ static void a_run_is_readable_at_each_stage(void **state)
                    "\"started_at\":\"2023-11-14T22:13:20.250Z\",\"duration\":null");
     assert_run_has(reader, 1, false,
                    "\"assumptions\":[{\"name\":\"t1\"}],\"instruments\":[],\"not_measured\":[],"
-                   "\"warnings\":[],\"simulation\":{\"seed\":7},\"steps\":[]");
+                   "\"warnings\":[],\"simulation\":{\"seed\":7},\"route\":[],\"steps\":[]");
 
     assert_ok(store_add_step(store, record->id, 0, &record->steps[0], &error), error);
     assert_run_has(reader, 1, false,
