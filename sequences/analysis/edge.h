@@ -39,12 +39,3 @@ struct inrush {
  * All NaN if no sample lies in the stretch.
  */
 struct inrush inrush_measure(const struct waveform *current, double from, double to);
-
-/* Highest minus lowest sample. */
-double waveform_peak_to_peak(const struct waveform *waveform);
-
-/*
- * At most `limit` evenly spaced samples that keep each stretch's extremes, so that the peak is
- * still there. The caller frees the result's samples.
- */
-struct waveform waveform_condense(const struct waveform *waveform, size_t limit);

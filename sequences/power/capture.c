@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/memory.h"
+#include "sequences/analysis/extremes.h"
 
 #define TRIGGER_PATIENCE (2 * SECOND)
 
@@ -198,8 +199,7 @@ bool capture_judge_inrush(struct run *run, const struct capture *capture, enum p
                                            .station_owes = true}))
         return false;
 
-    /* A slower edge than the sheet's lowers the peak in proportion; that must not help a unit pass.
-     */
+    /* An edge slower than the sheet's lowers the peak in proportion, which must not help a unit. */
     double understated = charging.peak * fmax(0, rise_time / limits->inrush_rise.typ - 1);
     bool ok =
         run_measure(run, (struct finding){.name = NAME("%s.inrush", name),

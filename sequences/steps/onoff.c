@@ -10,7 +10,6 @@
 #include "base/memory.h"
 #include "sequences/analysis/trend.h"
 #include "sequences/checkpoint.h"
-#include "sequences/fit.h"
 #include "sequences/power/power.h"
 #include "sequences/power/supplies.h"
 #include "sequences/power/watch.h"

@@ -1,9 +1,9 @@
-/* Ripple on each steady rail. The sheets ask it of the supply, so too much is the station's fault.
- */
+/* Ripple on each steady rail. The sheets ask it of the supply, so too much is an error. */
 #include "sequences/steps/ripple.h"
 
 #include <math.h>
 
+#include "sequences/analysis/extremes.h"
 #include "sequences/fit.h"
 #include "sequences/power/capture.h"
 #include "sequences/steps/step.h"

@@ -23,7 +23,7 @@ const struct step_kind *step_kind_find(const char *name, struct error *error)
             return kinds[i];
     }
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
-        buffer_printf(&known, "%s%s", i ? ", " : "", kinds[i]->name);
+        buffer_add_item(&known, kinds[i]->name);
     error_set(error, "unknown step '%s' (known: %s)", name, known.data);
     free(known.data);
     return NULL;

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "sequences/analysis/edge.h"
+#include "sequences/analysis/extremes.h"
 #include "tests/unit/support/check.h"
 
 enum { COUNT = 1000 };
