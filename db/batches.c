@@ -20,7 +20,9 @@ bool store_list_judged_rows(struct store *store, const char *batch, json_t *rows
                             struct error *error)
 {
     return sql_run(store,
-                   "SELECT row, run, verdict, reason FROM batch_rows JOIN runs ON runs.id = run"
+                   "SELECT row, run, verdict, reason,"
+                   " (SELECT sha256 FROM texts WHERE id = recipe) AS recipe_sha256"
+                   " FROM batch_rows JOIN runs ON runs.id = run"
                    " WHERE batch = ? AND (verdict = 'fail' OR verdict = 'pass' AND NOT EXISTS ("
                    "SELECT 1 FROM runs AS since INDEXED BY runs_by_serial"
                    " WHERE serial = runs.serial AND panel = runs.panel"

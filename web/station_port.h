@@ -51,7 +51,7 @@ struct batch_request {
     const char *plan;
     const char *lot;
     const char *operator_name;
-    bool resume; /* leave out the units that passed or failed when these were last run */
+    bool resume; /* leave out the units whose pass or fail, from the last time, still holds */
 };
 
 struct station_port {

@@ -5,6 +5,7 @@
 
 #include "base/buffer.h"
 #include "base/field.h"
+#include "base/log.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "base/thread.h"
@@ -61,26 +62,44 @@ static void name_by_units(struct batch *batch, bool simulated)
     free(list.data);
 }
 
+/* A pass under another recipe says nothing of today's limits and steps. A fail stands. */
+static bool still_holds(struct batch *batch, size_t row, const json_t *result)
+{
+    const char *injections[2];
+    struct order order = batch_order(batch, row, injections);
+
+    return !field_is(result, "verdict", "pass") ||
+           station_would_use(batch->station, &order, field_text(result, "recipe_sha256"));
+}
+
 static bool recall(struct batch *batch, bool resume, struct error *error)
 {
     struct store *store = station_lock_store(batch->station);
     json_t *judged = json_array();
-    const json_t *entry;
+    const json_t *result;
     size_t index;
+    size_t outdated = 0;
     bool ok = resume ? store_list_judged_rows(store, batch->hash.text, judged, error)
                      : store_forget_batch(store, batch->hash.text, error);
 
     station_unlock_store(batch->station);
-    json_array_foreach (judged, index, entry) {
-        size_t row = (size_t)field_integer(entry, "row");
+    json_array_foreach (judged, index, result) {
+        size_t row = (size_t)field_integer(result, "row");
 
         if (row >= batch->count)
             continue;
+        if (!still_holds(batch, row, result)) {
+            outdated++;
+            continue;
+        }
         batch->rows[row].earlier = true;
-        row_end(&batch->rows[row], field_integer(entry, "run"),
-                verdict_from_name(field_optional_text(entry, "verdict")),
-                field_optional_text(entry, "reason"));
+        row_end(&batch->rows[row], field_integer(result, "run"),
+                verdict_from_name(field_optional_text(result, "verdict")),
+                field_optional_text(result, "reason"));
     }
+    if (outdated > 0)
+        log_warning("the recipe has changed since %zu of these units passed; they are tested again",
+                    outdated);
     json_decref(judged);
     return ok;
 }

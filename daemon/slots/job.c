@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "daemon/slots/station_private.h"
+#include "db/digest.h"
 
 enum { LONGEST_NAME = 128 };
 
@@ -86,6 +87,18 @@ bool job_draw_up(struct station *station, const struct order *order, struct job 
     job->record = engine_new_record(job->recipe, job->plan);
     return name_record(job->record, &request, error) &&
            prepare_faults(station, request.injections, job, error);
+}
+
+bool station_would_use(struct station *station, const struct order *order,
+                       const char *recipe_sha256)
+{
+    struct job job;
+    struct error ignored;
+    bool same = job_draw_up(station, order, &job, &ignored) &&
+                strcmp(digest_of(job.recipe->text).text, recipe_sha256) == 0;
+
+    job_discard(&job);
+    return same;
 }
 
 void job_discard(struct job *job)

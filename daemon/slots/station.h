@@ -33,6 +33,9 @@ void station_close(struct station *station);
 
 /* Whether the order is sound and some slot could carry it out, now or later. Starts nothing. */
 bool station_check(struct station *station, const struct order *order, struct error *error);
+/* Whether the order would run under the recipe that has this SHA-256. */
+bool station_would_use(struct station *station, const struct order *order,
+                       const char *recipe_sha256);
 /* Waits for the plant if the plan requires another. */
 enum start_result station_start(struct station *station, const struct order *order, int64_t *id,
                                 struct error *error);

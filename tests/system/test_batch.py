@@ -8,6 +8,7 @@ import pytest
 
 from support.http import fetch
 from support.paths import LCMSTATION
+from support.recipes import overlay
 from support.station import PATIENCE, Daemon, lcmstation, simulate, until
 from support.unwired import unwired
 
@@ -223,3 +224,14 @@ def test_resuming_does_not_repeat_a_pass_for_a_unit_that_failed_since(tmp_path):
     assert [each["id"] for each in records(batch(*arguments))] == [1, 2]
     simulate(tmp_path / "results.db", "T320HVN01.2", "--inject", "short", serial="U1")
     assert [each["id"] for each in records(batch(*arguments, "--resume"))] == [4, 2]
+
+
+def test_resuming_repeats_only_the_passes_whose_recipe_has_changed(tmp_path):
+    units = "serial,panel,inject\nU1,G156HAN02.0,\nU2,T320HVN01.2,\nU3,G156HAN02.0,short\n"
+    assert [each["verdict"] for each in records(batch(tmp_path, units, "--json"))] == [
+        "pass", "pass", "fail"]
+    overlay(tmp_path, "G156HAN02.0", rails={"vdd": {"inrush": {"max": "0.5 A"}}})
+    done = batch(tmp_path, units, "--json", "--resume", "--recipes", tmp_path)
+    assert [(each["id"], each["verdict"]) for each in records(done)] == [
+        (4, "fail"), (2, "pass"), (3, "fail")]
+    assert "the recipe has changed since 1 of these units passed" in done.stderr
