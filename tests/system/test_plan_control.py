@@ -53,6 +53,20 @@ def test_retries_are_bounded_and_every_attempt_is_kept(tmp_path, database, injec
     assert [bar["name"] for bar in stats["pareto"]] == ["optical.luminance"] * (status == 1)
 
 
+def test_openhtf_shows_each_earlier_attempt_as_a_repeated_phase(tmp_path, database):
+    plan = with_plan(tmp_path, NOTEBOOK, ["power-on", {"luminance": {"retries": 2}}])
+    simulate(database, *plan, "--inject", "shadow=3")
+    report = json.loads(lcmstation("report", "1", "--format", "openhtf", "--db", database).stdout)
+    assert report["outcome"] == "PASS"
+    assert [(phase["descriptor_id"], phase["outcome"], phase["result"]["phase_result"],
+             phase["measurements"]["optical.luminance"]["outcome"])
+            for phase in report["phases"] if phase["name"] == "luminance"] == [
+        (2, "SKIP", "REPEAT", "FAIL"), (2, "SKIP", "REPEAT", "FAIL"),
+        (2, "PASS", "CONTINUE", "PASS")]  # after prepare and power-on
+    assert {each["outcome"] for phase in report["phases"] if phase["outcome"] == "PASS"
+            for each in phase["measurements"].values()} == {"PASS"}
+
+
 @pytest.mark.parametrize("limits, status, flagged", [
     ({"marginal_min": "410 cd/m2"}, 0, False),
     ({"marginal_min": "600 cd/m2"}, 0, True),

@@ -1,5 +1,6 @@
 /* The test record as OpenHTF's JSON output callback writes it. A step is a phase. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -35,6 +36,8 @@ static const struct outcome {
     {"skipped", NULL, "SKIP", "SKIP"},    {"", NULL, NULL, NULL},
 };
 
+static const struct outcome repeated = {.phase = "SKIP", .phase_result = "REPEAT"};
+
 static const struct outcome *outcome_of(const json_t *item)
 {
     size_t i = 0;
@@ -68,7 +71,7 @@ static json_t *describe_limits(double min, double max)
     return json_pack("[o]", json_sprintf("%.15g <= x <= %.15g", min, max));
 }
 
-static json_t *describe_measurement(const json_t *measurement)
+static json_t *describe_measurement(const json_t *measurement, const char *name)
 {
     json_t *value = json_object_get(measurement, "value");
     const char *note = field_text(measurement, "note");
@@ -77,8 +80,8 @@ static json_t *describe_measurement(const json_t *measurement)
                                                                      : "FAIL";
 
     return json_pack(
-        "{ss ss sO* so so ss*}", "name", field_text(measurement, "name"), "outcome", outcome,
-        "measured_value", json_is_number(value) ? value : NULL, "validators",
+        "{ss ss sO* so so ss*}", "name", name, "outcome", outcome, "measured_value",
+        json_is_number(value) ? value : NULL, "validators",
         describe_limits(field_number(measurement, "min"), field_number(measurement, "max")),
         "units", describe_unit(field_text(measurement, "unit")), "docstring", *note ? note : NULL);
 }
@@ -94,22 +97,61 @@ static json_t *code_info(const char *name)
     return json_pack("{ss sn ss}", "name", name, "docstring", "sourcecode", "");
 }
 
-static json_t *describe_phase(const json_t *step, size_t position, int64_t run_start)
+/* The N of "attempt.N.NAME", or 0 for a measurement of the deciding attempt. */
+static long attempt_of(const json_t *measurement, const char **name)
 {
-    const struct outcome *outcome = outcome_of(step);
+    static const char prefix[] = "attempt.";
+    char *end;
+
+    *name = field_text(measurement, "name");
+    if (strncmp(*name, prefix, strlen(prefix)) != 0)
+        return 0;
+
+    long number = strtol(*name + strlen(prefix), &end, 10);
+    if (number < 1 || *end != '.')
+        return 0;
+    *name = end + 1;
+    return number;
+}
+
+/* The record has no times for an earlier attempt, so it is given the step's start and no length. */
+static json_t *describe_phase(const json_t *step, size_t position, long attempt, int64_t run_start)
+{
+    const struct outcome *outcome = attempt ? &repeated : outcome_of(step);
     double start = fmax(field_number(step, "start"), 0);
+    double end = attempt ? start : start + field_number(step, "duration");
     json_t *measurements = json_object();
     const json_t *measurement;
+    const char *name;
 
-    field_foreach (measurement, step, "measurements")
-        json_object_set_new(measurements, field_text(measurement, "name"),
-                            describe_measurement(measurement));
+    field_foreach (measurement, step, "measurements") {
+        if (attempt_of(measurement, &name) == attempt)
+            json_object_set_new(measurements, name, describe_measurement(measurement, name));
+    }
     return json_pack("{ss sI ss? s{ss?} so so so s{} so}", "name", field_text(step, "name"),
                      "descriptor_id", (json_int_t)position, "outcome", outcome->phase, "result",
                      "phase_result", outcome->phase_result, "start_time_millis",
-                     millis(run_start, start), "end_time_millis",
-                     millis(run_start, start + field_number(step, "duration")), "measurements",
-                     measurements, "attachments", "codeinfo", code_info(field_text(step, "name")));
+                     millis(run_start, start), "end_time_millis", millis(run_start, end),
+                     "measurements", measurements, "attachments", "codeinfo",
+                     code_info(field_text(step, "name")));
+}
+
+/* As in OpenHTF, each attempt that was repeated is a phase of its own, which decides nothing. */
+static void add_phases(json_t *phases, const json_t *step, size_t position, int64_t run_start)
+{
+    const json_t *measurement;
+    const char *name;
+    long latest = 0;
+
+    field_foreach (measurement, step, "measurements") {
+        long attempt = attempt_of(measurement, &name);
+
+        if (attempt > latest) {
+            json_array_append_new(phases, describe_phase(step, position, attempt, run_start));
+            latest = attempt;
+        }
+    }
+    json_array_append_new(phases, describe_phase(step, position, 0, run_start));
 }
 
 static json_t *describe_metadata(const json_t *run)
@@ -136,7 +178,7 @@ void report_write_openhtf(const json_t *run, struct buffer *out)
 
     rfc3339_parse(field_text(run, "started_at"), &start);
     field_foreach (step, run, "steps")
-        json_array_append_new(phases, describe_phase(step, json_array_size(phases), start));
+        add_phases(phases, step, step_index, start);
     if (*field_text(run, "reason"))
         json_array_append_new(details, json_pack("{ss ss}", "code", field_text(run, "verdict"),
                                                  "description", field_text(run, "reason")));
