@@ -35,7 +35,7 @@ static enum exit_status carry_out(const struct command *command, int argc, char 
     if (understood && options.given[OPTION_HELP]) {
         printf("Usage: lcmstation %s %s\n\n%s.\n\n", command->name, command->usage,
                command->summary);
-        options_print_help(stdout, command->options);
+        options_print_help(stdout, command->options, command->help);
         return STATUS_PASS;
     }
     if (understood && options.operand_count > command->most_operands)

@@ -17,7 +17,7 @@ static const struct {
     [OPTION_OPERATOR] = {"operator", "NAME", "kept in the record"},
     [OPTION_ENCODING] = {"encoding", "NAME",
                          "such as big5 or gbk, if not UTF-8, UTF-16 or Windows-1252"},
-    [OPTION_RESUME] = {"resume", NULL, "go on where an interrupted run or batch stopped"},
+    [OPTION_RESUME] = {"resume", NULL, "go on from the checkpoints of interrupted runs"},
     [OPTION_JUNIT] = {"junit", "FILE", "also write the verdicts as JUnit XML"},
     [OPTION_VERDICT] = {"verdict", "V", "only pass, fail, error, aborted or running"},
     [OPTION_FROM] = {"from", "TIME", "only runs started from this UTC date or RFC 3339 time on"},
@@ -155,25 +155,17 @@ bool options_parse(struct options *options, int argc, char **argv, unsigned long
     return options->given[OPTION_HELP] || check_combination(options, accepted, error);
 }
 
-/* Where a command selects stored runs, these say which. */
-static const char *const help_to_select[OPTION_COUNT] = {
-    [OPTION_PANEL] = "only this model",   [OPTION_SERIAL] = "only this unit",
-    [OPTION_PLAN] = "only this plan",     [OPTION_SLOT] = "only this slot",
-    [OPTION_LOT] = "only this lot",       [OPTION_FORMAT] = "csv (the default) or jsonl",
-    [OPTION_SIM] = "only simulated runs",
-};
-
-void options_print_help(FILE *out, unsigned long long accepted)
+void options_print_help(FILE *out, unsigned long long accepted,
+                        const char *const own_help[OPTION_COUNT])
 {
     for (enum option_id id = 0; id < OPTION_COUNT; id++) {
-        bool selects = (accepted & TAKES(OPTION_FROM)) && help_to_select[id];
         char spelling[40];
 
         if (!((accepted | TAKES(OPTION_HELP)) & TAKES(id)))
             continue;
         snprintf(spelling, sizeof spelling, "--%s %s", table[id].name,
                  table[id].value ? table[id].value : "");
-        fprintf(out, "  %-22s %s\n", spelling, selects ? help_to_select[id] : table[id].help);
+        fprintf(out, "  %-22s %s\n", spelling, own_help[id] ? own_help[id] : table[id].help);
     }
 }
 

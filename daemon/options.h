@@ -82,7 +82,9 @@ struct options {
 /* `argv[0]` is the command's name; `accepted` is made of TAKES. */
 bool options_parse(struct options *options, int argc, char **argv, unsigned long long accepted,
                    struct error *error);
-void options_print_help(FILE *out, unsigned long long accepted);
+/* An entry of `own_help` that is not NULL replaces the usual text. */
+void options_print_help(FILE *out, unsigned long long accepted,
+                        const char *const own_help[OPTION_COUNT]);
 
 bool options_require(const struct options *options, enum option_id id, struct error *error);
 /* Leaves `*value` alone for a NULL text. `what` names the value in the message. */

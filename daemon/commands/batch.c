@@ -224,6 +224,11 @@ const struct command batch_command = {
     .usage = "FILE|- (--config FILE | --sim | --server URL) [OPTIONS]",
     .summary = "Test a table of units, spread over the slots",
     .options = TAKES_DESK | TAKES(OPTION_ENCODING) | TAKES(OPTION_RESUME) | TAKES(OPTION_JUNIT),
+    .help = {[OPTION_PANEL] = "for the units that name no panel",
+             [OPTION_PLAN] = "for the units that name no plan (default: line)",
+             [OPTION_LOT] = "for the units that name no lot",
+             [OPTION_OPERATOR] = "for the units that name no operator",
+             [OPTION_RESUME] = "leave out the units that were judged the last time"},
     .most_operands = 1,
     .carry_out = batch,
 };

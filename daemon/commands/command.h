@@ -9,7 +9,8 @@ struct command {
     const char *name;
     const char *usage;
     const char *summary;
-    unsigned long long options; /* made of TAKES */
+    unsigned long long options;     /* made of TAKES */
+    const char *help[OPTION_COUNT]; /* for the options that mean something else here */
     size_t most_operands;
     enum exit_status (*carry_out)(const struct options *options);
 };

@@ -59,5 +59,8 @@ const struct command export_command = {
     .summary = "Print stored runs with their measurements, oldest first",
     .options = TAKES_STORE | TAKES_FILTER | TAKES(OPTION_SERIAL) | TAKES(OPTION_VERDICT) |
                TAKES(OPTION_REAL) | TAKES(OPTION_FORMAT) | TAKES(OPTION_JSON),
+    .help = {HELP_FILTER, [OPTION_SERIAL] = "only this unit",
+             [OPTION_FORMAT] = "csv (the default) or jsonl",
+             [OPTION_JSON] = "the same as --format jsonl"},
     .carry_out = export_runs,
 };

@@ -139,6 +139,9 @@ const struct command plant_command = {
     .summary = "Set up and ask the plant's database, and tend the outbox",
     .options = TAKES(OPTION_CONFIG) | TAKES(OPTION_DB) | TAKES(OPTION_PLANT) | TAKES(OPTION_JSON) |
                TAKES_BY_ACTION,
+    .help = {[OPTION_SERIAL] = "with discard: only this unit's runs",
+             [OPTION_PLAN] = "with history: only this plan",
+             [OPTION_FROM] = "with send: also send the stored runs since this date or time"},
     .most_operands = 2,
     .carry_out = plant,
 };

@@ -90,5 +90,6 @@ const struct command run_command = {
     .usage = "--panel MODEL|FILE --serial SN (--config FILE | --sim | --server URL) [OPTIONS]",
     .summary = "Test one unit",
     .options = TAKES_DESK | TAKES(OPTION_SERIAL) | TAKES(OPTION_SLOT) | TAKES(OPTION_RESUME),
+    .help = {[OPTION_RESUME] = "go on from the checkpoint of the unit's aborted run"},
     .carry_out = run,
 };

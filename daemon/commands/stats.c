@@ -194,5 +194,6 @@ const struct command stats_command = {
     .summary = "Show yield, failures and process capability",
     .options = TAKES_STORE | TAKES_FILTER | TAKES(OPTION_MEASUREMENT) | TAKES(OPTION_STEP) |
                TAKES(OPTION_LIMIT) | TAKES(OPTION_SUBGROUP) | TAKES(OPTION_JSON),
+    .help = {HELP_FILTER},
     .carry_out = show_stats,
 };

@@ -10,6 +10,11 @@
     (TAKES(OPTION_PANEL) | TAKES(OPTION_PLAN) | TAKES(OPTION_LOT) | TAKES(OPTION_SLOT) |           \
      TAKES(OPTION_FROM) | TAKES(OPTION_TO) | TAKES(OPTION_SERVER))
 
+#define HELP_FILTER                                                                                \
+    [OPTION_PANEL] = "only this model", [OPTION_PLAN] = "only this plan",                          \
+    [OPTION_LOT] = "only this lot", [OPTION_SLOT] = "only this slot",                              \
+    [OPTION_SIM] = "only simulated runs"
+
 /* Opens the store that the options name. A file that is missing is STATUS_BAD_INPUT. */
 enum exit_status stored_open(const struct options *options, enum store_access mode,
                              struct store **store, struct error *error);

@@ -23,6 +23,15 @@ def test_every_command_has_help():
         assert done.returncode == 0 and done.stdout.startswith(f"Usage: lcmstation {command} ")
 
 
+@pytest.mark.parametrize("command, option, meaning", [
+    ("plant", "--plan", "with history"), ("plant", "--serial", "with discard"),
+    ("plant", "--from", "with send"), ("export", "--format", "csv (the default)"),
+    ("stats", "--sim", "only simulated"), ("batch", "--lot", "for the units that name no lot")])
+def test_help_says_what_an_option_means_to_this_command(command, option, meaning):
+    line, = re.findall(f"^  {option} .*", lcmstation(command, "--help").stdout, re.MULTILINE)
+    assert meaning in line
+
+
 @pytest.mark.parametrize("arguments, cause", [
     ([], "Usage:"),
     (["frobnicate"], "unknown command"),
