@@ -1,6 +1,7 @@
 /* What the words in a saved capture say: the scope's settings, and the columns' headings. */
 #pragma once
 
+#include "daemon/saved/number.h"
 #include "daemon/saved/row.h"
 
 /* Each is NaN where the file does not state it. */

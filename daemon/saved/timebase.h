@@ -4,8 +4,10 @@
  */
 #pragma once
 
+#include <stddef.h>
+
 #include "base/error.h"
-#include "daemon/saved/row.h"
+#include "daemon/saved/number.h"
 
 struct time_step {
     double size;
