@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/buffer.h"
 #include "base/field.h"
 #include "base/memory.h"
 #include "base/text.h"
-#include "daemon/terminal.h"
 #include "db/json_text.h"
 
 enum { TIMEOUT_SECONDS = 30 };
@@ -114,12 +114,6 @@ static enum exit_status ask(const char *server, const char *path, struct exchang
     return exchange->status / 100 == 2 ? STATUS_PASS : explain_refusal(server, exchange, error);
 }
 
-enum exit_status client_ask(const char *server, const char *path, const json_t *body,
-                            struct buffer *answer, struct error *error)
-{
-    return ask(server, path, &(struct exchange){.body = body, .answer = answer}, error);
-}
-
 enum exit_status client_download(const char *server, const char *path, FILE *out,
                                  struct error *error)
 {
@@ -151,7 +145,8 @@ enum exit_status client_ask_json(const char *server, const char *path, const jso
                                  json_t **answer, struct error *error)
 {
     struct buffer text = {0};
-    enum exit_status status = client_ask(server, path, body, &text, error);
+    enum exit_status status =
+        ask(server, path, &(struct exchange){.body = body, .answer = &text}, error);
 
     *answer = status == STATUS_PASS ? json_loadb(text.data, text.size, 0, NULL) : NULL;
     free(text.data);

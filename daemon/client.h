@@ -7,17 +7,14 @@
 #include <jansson.h>
 #include <stdio.h>
 
-#include "base/buffer.h"
+#include "base/error.h"
 #include "daemon/exit_status.h"
 
 /*
  * GETs `path` below /api/v1, or POSTs `body` to it. A request that the daemon finds wrong, or does
- * not allow, is STATUS_BAD_INPUT; any other failure is STATUS_STATION_ERROR. The caller frees the
+ * not allow, is STATUS_BAD_INPUT; any other failure is STATUS_STATION_ERROR. The caller owns the
  * answer.
  */
-enum exit_status client_ask(const char *server, const char *path, const json_t *body,
-                            struct buffer *answer, struct error *error);
-/* Likewise, for an answer in JSON, which the caller owns. */
 enum exit_status client_ask_json(const char *server, const char *path, const json_t *body,
                                  json_t **answer, struct error *error);
 /* GETs an answer of any length, and writes it as it comes. */

@@ -22,14 +22,13 @@ static void draw_live_line(const json_t *run, const json_t *step)
     struct winsize size = {0};
     struct buffer line = {0};
     const json_t *reading;
-    size_t index;
 
     buffer_printf(&line, "  %-12s ", field_text(step, "name"));
     for (int i = 0; !isnan(fraction) && i < BAR_WIDTH; i++)
         buffer_printf(&line, "%s%c%s", i ? "" : "[", i < fraction * BAR_WIDTH ? '#' : '.',
                       i + 1 < BAR_WIDTH ? "" : "] ");
     buffer_add_text(&line, field_text(run, "activity"));
-    json_array_foreach (json_object_get(run, "readings"), index, reading)
+    field_foreach (reading, run, "readings")
         buffer_printf(&line, "  %s %s", field_text(reading, "name"),
                       QUANTITY(field_number(reading, "value"), field_text(reading, "unit")));
 
@@ -60,10 +59,9 @@ void terminal_show_progress(struct terminal_progress *progress, const json_t *ru
 static void print_step(const json_t *step)
 {
     const json_t *measurement;
-    size_t index;
 
     printf("%s: %s\n", field_text(step, "name"), field_text(step, "verdict"));
-    json_array_foreach (json_object_get(step, "measurements"), index, measurement) {
+    field_foreach (measurement, step, "measurements") {
         const char *unit = field_text(measurement, "unit");
         const char *verdict = field_text(measurement, "verdict");
         double min = field_number(measurement, "min");
@@ -93,9 +91,8 @@ void terminal_print_run(const json_t *run)
     const char *verdict = field_text(run, "verdict");
     const char *reason = field_text(run, "reason");
     const json_t *step;
-    size_t index;
 
-    json_array_foreach (json_object_get(run, "steps"), index, step)
+    field_foreach (step, run, "steps")
         print_step(step);
     print_texts("warning", json_object_get(run, "warnings"));
     print_texts("referee", json_object_get(json_object_get(run, "simulation"), "breaches"));

@@ -20,7 +20,7 @@ static bool judge(const json_t *row, struct resume_search *search)
     search->resumption = (struct resumption){
         .run = run,
         .step = (size_t)field_integer(row, "step"),
-        .done = json_number_value(json_object_get(row, "done")),
+        .done = field_number(row, "done"),
         .gap = fmax(0, (double)(clock_wall_micros() - field_integer(row, "at")) / 1e6),
     };
     return true;

@@ -6,7 +6,6 @@
 #include "db/store.h"
 
 #include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
 
 #include "base/clock.h"
@@ -71,8 +70,7 @@ static bool use_write_ahead_log(struct store *store, struct error *error)
         sqlite3_sleep(RETRY_MS);
     }
 
-    const char *mode = field_optional_text(row, "journal_mode");
-    bool ok = mode && strcmp(mode, "wal") == 0;
+    bool ok = field_is(row, "journal_mode", "wal");
     json_decref(row);
     return ok ||
            error_set(error, "%s: this file system cannot hold a write-ahead log", store->path);
@@ -181,4 +179,9 @@ void store_close(struct store *store)
     sqlite3_close(store->connection);
     free(store->path);
     free(store);
+}
+
+const char *store_path(const struct store *store)
+{
+    return store->path;
 }

@@ -22,6 +22,8 @@ enum store_access {
 struct store *store_open(const char *path, enum store_access access, struct error *error);
 /* Takes NULL. */
 void store_close(struct store *store);
+/* For messages. Owned by the store. */
+const char *store_path(const struct store *store);
 
 /* Sets `record->id`. Reads neither the steps, nor `instruments`, nor `not_measured`. */
 bool store_begin_run(struct store *store, struct run_record *record, struct error *error);

@@ -2,7 +2,6 @@
 
 #include <pthread.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/field.h"
 #include "base/memory.h"
@@ -52,13 +51,6 @@ void access_destroy(struct access *access)
     free(access);
 }
 
-static const char *text_at(const json_t *credential, const char *key)
-{
-    const char *text = field_optional_text(credential, key);
-
-    return text ? text : "?";
-}
-
 void access_identify(struct access *access, struct identity *identity)
 {
     struct error error;
@@ -76,10 +68,10 @@ void access_identify(struct access *access, struct identity *identity)
     identity->name[0] = '\0';
     /* How long this takes tells something of a hash at most, and nothing of a secret. */
     json_array_foreach (access->credentials, index, credential) {
-        if (strcmp(text_at(credential, "sha256"), identity->secret.text) == 0 &&
+        if (*identity->secret.text && field_is(credential, "sha256", identity->secret.text) &&
             field_integer(credential, "is_session") == identity->is_session) {
-            identity->role = role_from_name(text_at(credential, "role"));
-            text_copy(identity->name, sizeof identity->name, text_at(credential, "name"));
+            identity->role = role_from_name(field_text(credential, "role"));
+            text_copy(identity->name, sizeof identity->name, field_text(credential, "name"));
         }
     }
     pthread_mutex_unlock(&access->lock);

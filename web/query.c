@@ -39,6 +39,17 @@ bool query_count(const json_t *query, const char *name, int64_t max, int64_t *co
            error_set(error, "'%s' must be a whole number from 1 to %lld", name, (long long)max);
 }
 
+bool query_flag(const json_t *query, const char *name, bool *flag, struct error *error)
+{
+    const char *text = query_text(query, name);
+
+    if (!text)
+        return true;
+    *flag = strcmp(text, "true") == 0;
+    return *flag || strcmp(text, "false") == 0 ||
+           error_set(error, "'%s' must be true or false", name);
+}
+
 static bool read_time(const char *name, const char *text, int64_t *micros, struct error *error)
 {
     return !text || rfc3339_parse(text, micros) ||
@@ -74,8 +85,8 @@ bool query_check_serial(const char *serial, struct error *error)
 bool query_filter(const json_t *query, struct filter_form *form, struct error *error)
 {
     const char *verdict = query_text(query, "verdict");
-    const char *simulated = query_text(query, "simulated");
     enum verdict known = verdict_from_name(verdict);
+    bool simulated = false;
 
     *form = (struct filter_form){.filter = {.serial = query_text(query, "serial"),
                                             .lot = query_text(query, "lot"),
@@ -87,10 +98,10 @@ bool query_filter(const json_t *query, struct filter_form *form, struct error *e
     if (verdict && strcmp(verdict, "running") != 0 &&
         (known == VERDICT_NONE || known == VERDICT_SKIPPED))
         return error_set(error, "'verdict' must be pass, fail, error, aborted or running");
-    if (simulated && strcmp(simulated, "true") != 0 && strcmp(simulated, "false") != 0)
-        return error_set(error, "'simulated' must be true or false");
-    if (simulated)
-        form->filter.origin = strcmp(simulated, "true") == 0 ? ORIGIN_SIMULATED : ORIGIN_REAL;
+    if (!query_flag(query, "simulated", &simulated, error))
+        return false;
+    if (query_text(query, "simulated"))
+        form->filter.origin = simulated ? ORIGIN_SIMULATED : ORIGIN_REAL;
     return read_period(query, form, error);
 }
 

@@ -17,6 +17,8 @@ const char *query_text(const json_t *query, const char *name);
 /* From 1 to `max`. Leaves `*count` alone if the parameter is absent. */
 bool query_count(const json_t *query, const char *name, int64_t max, int64_t *count,
                  struct error *error);
+/* "true" or "false". Leaves `*flag` alone if the parameter is absent. */
+bool query_flag(const json_t *query, const char *name, bool *flag, struct error *error);
 /* For asking the plant, which takes only text. Takes NULL. */
 bool query_check_serial(const char *serial, struct error *error);
 bool query_filter(const json_t *query, struct filter_form *form, struct error *error);

@@ -6,16 +6,10 @@
 #include <string.h>
 
 #include "db/json_text.h"
-#include "web/query.h"
 
 const char *request_header(const struct request *request, const char *name)
 {
     return MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
-}
-
-const char *request_parameter(const struct request *request, const char *name)
-{
-    return query_text(request->query, name);
 }
 
 bool request_read_form(struct request *request, const struct form_field *fields)
@@ -104,6 +98,11 @@ void reply_too_large(struct request *request)
 {
     reply_problem(request, HTTP_TOO_LARGE, "the body is larger than the limit of %zu KiB",
                   request->body_limit / 1024);
+}
+
+void reply_bad_query(struct request *request, const struct error *error)
+{
+    reply_problem(request, MHD_HTTP_BAD_REQUEST, "%s", error->message);
 }
 
 void reply_unavailable(struct request *request, const struct error *error)

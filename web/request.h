@@ -52,9 +52,8 @@ struct request {
     struct MHD_Response *response;
 };
 
-/* NULL if it is absent; for a parameter, also if it is empty. */
+/* NULL if it is absent. */
 const char *request_header(const struct request *request, const char *name);
-const char *request_parameter(const struct request *request, const char *name);
 
 /* If one of these two fails, it has replied with the cause. */
 bool request_read_form(struct request *request, const struct form_field *fields);
@@ -69,7 +68,8 @@ void reply_json(struct request *request, unsigned status, json_t *value);
 /* {key: items, "next"}, where `next` is 0 on the last page. */
 void reply_page(struct request *request, const char *key, json_t *items, int64_t next);
 void reply_too_large(struct request *request);
-/* For a store that cannot be used. */
+void reply_bad_query(struct request *request, const struct error *error);
+/* For a store or a plant that cannot be used. */
 void reply_unavailable(struct request *request, const struct error *error);
 /* As application/problem+json (RFC 9457). */
 void reply_problem(struct request *request, unsigned status, const char *format, ...)

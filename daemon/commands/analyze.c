@@ -11,6 +11,7 @@
 #include "daemon/saved/number.h"
 #include "daemon/saved/recording.h"
 #include "daemon/terminal.h"
+#include "db/json_text.h"
 #include "sequences/analysis/edge.h"
 #include "sequences/analysis/flicker.h"
 #include "sequences/analysis/survey.h"
@@ -28,7 +29,7 @@ struct findings {
 static void add_figure(struct findings *findings, const char *key, const char *label, double value,
                        const char *unit)
 {
-    json_object_set_new(findings->json, key, isfinite(value) ? json_real(value) : json_null());
+    json_object_set_new(findings->json, key, json_from_number(value));
     if (findings->spoken && isfinite(value))
         printf("%-22s %s\n", label, QUANTITY(value, unit));
 }
@@ -94,7 +95,7 @@ static void find_flicker(struct findings *findings, const struct waveform *light
     const double unfiltered = flicker_unfiltered_fma(light);
     const double dominant = survey_frequency(light);
     const double fma = in_band ? flicker.fma : isnan(dominant) ? NAN : unfiltered;
-    json_object_set_new(findings->json, "fma", isnan(fma) ? json_null() : json_real(fma));
+    json_object_set_new(findings->json, "fma", json_from_number(fma));
     json_object_set_new(findings->json, "fma_method",
                         isnan(fma) ? json_null()
                                    : json_string(in_band ? "band-limited" : "unfiltered"));

@@ -28,7 +28,7 @@ struct follower {
 
 static json_int_t count_of(const json_t *batch, const char *verdict)
 {
-    return json_integer_value(json_object_get(json_object_get(batch, "counts"), verdict));
+    return field_integer(json_object_get(batch, "counts"), verdict);
 }
 
 static void print_counts(FILE *out, const json_t *batch)
@@ -96,10 +96,9 @@ static bool serve_prompts(struct follower *follower)
     json_t *station = desk_station(follower->desk, &ignored);
     const json_t *asks = NULL;
     const json_t *slot;
-    size_t index;
 
     /* The prompt on the screen keeps its turn, so that a typed answer cannot go to another slot. */
-    json_array_foreach (json_object_get(station, "slots"), index, slot) {
+    field_foreach (slot, station, "slots") {
         const json_t *run = json_object_get(slot, "run");
 
         if (asking_is_needed(&follower->asking, run) &&
@@ -120,7 +119,6 @@ static bool follow(struct follower *follower, struct error *error)
     for (bool caught_up = true;;) {
         const char *stop = signals_wait(caught_up ? desk_poll_period(follower->desk) : 0);
         json_t *unit;
-        size_t index;
 
         if (stop)
             desk_stop(follower->desk, "batches", follower->id, stop);
@@ -131,7 +129,7 @@ static bool follow(struct follower *follower, struct error *error)
             return error_prefix(error, "the batch may still be under way");
 
         caught_up = false;
-        json_array_foreach (json_object_get(follower->batch, "units"), index, unit) {
+        field_foreach (unit, follower->batch, "units") {
             caught_up = !*field_text(unit, "verdict");
             if (caught_up)
                 break;

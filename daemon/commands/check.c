@@ -1,6 +1,5 @@
 /* `check`: validates recipes, and shows what the station makes of them. */
 #include <stdint.h>
-#include <string.h>
 
 #include "base/field.h"
 #include "daemon/commands/command.h"
@@ -65,10 +64,9 @@ static void print_timing(const json_t *description)
 {
     static const char *const phases[] = {"up", "down"};
     const json_t *entry;
-    size_t index;
 
     puts("\nIntervals");
-    json_array_foreach (json_object_get(description, "intervals"), index, entry) {
+    field_foreach (entry, description, "intervals") {
         printf("  %-6s %-20s ", field_text(entry, "symbol"),
                limits_format(field_number(entry, "min"), field_number(entry, "max"), "s").text);
         if (*field_text(entry, "not_measured"))
@@ -79,8 +77,7 @@ static void print_timing(const json_t *description)
     for (size_t i = 0; i < 2; i++) {
         printf("\nEarliest schedule for power-%s, with a guard band of %s\n", phases[i],
                QUANTITY(nanos_to_seconds(GUARD_BAND), "s"));
-        json_array_foreach (json_object_get(json_object_get(description, "schedule"), phases[i]),
-                            index, entry)
+        field_foreach (entry, json_object_get(description, "schedule"), phases[i])
             printf("  %9.2f ms  %s\n", 1e3 * field_number(entry, "time"),
                    field_text(entry, "event"));
     }
@@ -116,8 +113,7 @@ static void print_reasons(const char *heading, const json_t *list)
         printf("\n%s\n", heading);
     json_array_foreach (list, index, entry) {
         printf("%s%s", sharing ? ", " : "  ", field_text(entry, "name"));
-        sharing = strcmp(field_text(entry, "reason"),
-                         field_text(json_array_get(list, index + 1), "reason")) == 0;
+        sharing = field_is(json_array_get(list, index + 1), "reason", field_text(entry, "reason"));
         if (!sharing)
             printf(": %s\n", field_text(entry, "reason"));
     }

@@ -94,10 +94,9 @@ static bool check_device(json_t *checks, struct device *device)
              remedies[device->driver->class]);
         return false;
     }
-    note(
-        checks, device->name, STATE_OK,
-        memory_format("%s%s", *device->identity ? device->identity : device->driver->name, reading),
-        NULL);
+
+    const char *identity = *device->identity ? device->identity : device->driver->name;
+    note(checks, device->name, STATE_OK, memory_format("%s%s", identity, reading), NULL);
     if (output_on)
         note(checks, device->name, STATE_WARNING, memory_text("its output is on"),
              "run `lcmstation safe`, and set the supply to start with its output off");
@@ -265,13 +264,11 @@ static enum exit_status doctor(const struct options *options)
     if (status == STATUS_PASS) {
         json_t *checks = json_array();
         bool healthy = check_station(checks, &setup);
-        json_t *result = json_pack("{s:b, s:o}", "healthy", healthy, "checks", checks);
 
-        if (options->given[OPTION_JSON])
-            terminal_print_json(result);
-        else
+        if (!terminal_print_if_json(options,
+                                    json_pack("{s:b, s:O}", "healthy", healthy, "checks", checks)))
             print_checks(checks, healthy);
-        json_decref(result);
+        json_decref(checks);
         status = healthy ? STATUS_PASS : STATUS_STATION_ERROR;
     }
     setup_release(&setup);

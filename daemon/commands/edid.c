@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "daemon/commands/command.h"
 #include "daemon/terminal.h"
+#include "db/json_text.h"
 #include "sequences/analysis/edid.h"
 
 enum { MAX_FILE = 1024 * 1024 };
@@ -36,11 +37,6 @@ static bool decode_file(const char *path, struct edid *edid, struct error *error
     return ok;
 }
 
-static json_t *real_or_null(double value)
-{
-    return isfinite(value) ? json_real(value) : json_null();
-}
-
 static json_t *timing_json(const struct edid_timing *t)
 {
     return json_pack("{s:i, s:i, s:i, s:i, s:i, s:i, s:i, s:i, s:i, s:i, s:i, s:i, s:i, s:b, s:o}",
@@ -49,7 +45,7 @@ static json_t *timing_json(const struct edid_timing *t)
                      t->h.front_porch, "h_sync", t->h.sync, "h_back_porch", t->h.back_porch,
                      "v_front_porch", t->v.front_porch, "v_sync", t->v.sync, "v_back_porch",
                      t->v.back_porch, "width_mm", t->h.size_mm, "height_mm", t->v.size_mm,
-                     "interlaced", t->interlaced, "refresh_hz", real_or_null(t->refresh));
+                     "interlaced", t->interlaced, "refresh_hz", json_from_number(t->refresh));
 }
 
 static void print_json(const struct edid *edid)
@@ -76,7 +72,7 @@ static void print_json(const struct edid *edid)
         edid->checksum_ok[0], "timing", edid->has_timing ? timing_json(&edid->timing) : json_null(),
         "serial", (json_int_t)edid->serial, "week", edid->week, "year", edid->year, "edid_version",
         version, "digital", edid->digital, "width_cm", edid->width_cm, "height_cm", edid->height_cm,
-        "gamma", real_or_null(edid->gamma), "chromaticity", colours, "texts", texts,
+        "gamma", json_from_number(edid->gamma), "chromaticity", colours, "texts", texts,
         "extension_count", (int)edid->extension_count, "block_checksums_ok", checksums);
     terminal_print_json(json);
     json_decref(json);

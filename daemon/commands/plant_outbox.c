@@ -13,13 +13,12 @@
 static void print_backlog(const json_t *destination)
 {
     const json_t *refusal;
-    size_t index;
 
     printf("%-8s  %.0f waiting, %.0f of them refused%s%s\n", field_text(destination, "name"),
            field_number(destination, "waiting"), field_number(destination, "refused"),
            *field_text(destination, "oldest") ? "; the oldest is of " : "",
            field_text(destination, "oldest"));
-    json_array_foreach (json_object_get(destination, "refusals"), index, refusal)
+    field_foreach (refusal, destination, "refusals")
         printf("          run %.0f (%s): %s\n", field_number(refusal, "run"),
                terminal_safe_text(refusal, "serial"), terminal_safe_text(refusal, "reason"));
 }

@@ -1,34 +1,25 @@
 /* `report`: one stored run, on standard output. */
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "daemon/client.h"
 #include "daemon/commands/command.h"
-#include "daemon/setup.h"
+#include "daemon/commands/stored.h"
 #include "daemon/terminal.h"
-#include "db/store.h"
 #include "web/report/report.h"
 
 static enum exit_status read_locally(const struct options *options, long long id, json_t **run,
                                      struct error *error)
 {
-    struct setup setup;
-    enum exit_status status = setup_load_station(&setup, options, false, error);
+    struct store *store;
+    enum exit_status status = stored_open(options, STORE_READ, &store, error);
 
-    if (status == STATUS_PASS) {
-        char *database = setup_database_path(&setup, options);
-        struct store *store = store_open(database, STORE_READ, error);
-
-        if (!store)
-            status = access(database, F_OK) == 0 ? STATUS_STATION_ERROR : STATUS_BAD_INPUT;
-        else if (!store_get_run(store, id, true, run, error))
-            status = STATUS_STATION_ERROR;
-        else if (!*run && !error_set(error, "%s has no run %lld", database, id))
-            status = STATUS_BAD_INPUT;
-        store_close(store);
-        free(database);
+    if (store && !store_get_run(store, id, true, run, error)) {
+        status = STATUS_STATION_ERROR;
+    } else if (store && !*run) {
+        error_set(error, "%s has no run %lld", store_path(store), id);
+        status = STATUS_BAD_INPUT;
     }
-    setup_release(&setup);
+    store_close(store);
     return status;
 }
 
@@ -82,8 +73,7 @@ const struct command report_command = {
     .name = "report",
     .usage = "ID [--format F] [OPTIONS]",
     .summary = "Print the report of a stored run",
-    .options = TAKES(OPTION_FORMAT) | TAKES(OPTION_CONFIG) | TAKES(OPTION_SIM) |
-               TAKES(OPTION_SERVER) | TAKES(OPTION_DB) | TAKES(OPTION_JSON),
+    .options = TAKES_STORE | TAKES(OPTION_SERVER) | TAKES(OPTION_FORMAT) | TAKES(OPTION_JSON),
     .most_operands = 1,
     .carry_out = report,
 };

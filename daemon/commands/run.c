@@ -11,9 +11,8 @@
 static const json_t *find_live_run(const json_t *station, int64_t id)
 {
     const json_t *slot;
-    size_t index;
 
-    json_array_foreach (json_object_get(station, "slots"), index, slot) {
+    field_foreach (slot, station, "slots") {
         const json_t *run = json_object_get(slot, "run");
 
         if (field_integer(run, "id") == id)

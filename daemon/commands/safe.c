@@ -5,7 +5,7 @@
 #include "daemon/terminal.h"
 #include "db/json_text.h"
 
-static bool make_all_safe(const struct station_file *file, bool as_json)
+static bool make_all_safe(const struct station_file *file, const struct options *options)
 {
     json_t *slots = json_array();
     struct error error;
@@ -20,18 +20,14 @@ static bool make_all_safe(const struct station_file *file, bool as_json)
 
         if (!safe)
             log_error("slot %s: %s", name, error.message);
-        else if (!as_json)
+        else if (!options->given[OPTION_JSON])
             printf("slot %s: outputs safe, supplies off\n", name);
         json_array_append_new(slots,
                               json_pack("{s:s, s:b, s:o}", "name", name, "safe", safe, "problem",
                                         json_from_text(safe ? NULL : error.message)));
         all_safe &= safe;
     }
-
-    json_t *result = json_pack("{s:b, s:o}", "safe", all_safe, "slots", slots);
-    if (as_json)
-        terminal_print_json(result);
-    json_decref(result);
+    terminal_print_if_json(options, json_pack("{s:b, s:o}", "safe", all_safe, "slots", slots));
     return all_safe;
 }
 
@@ -45,7 +41,7 @@ static enum exit_status safe(const struct options *options)
     /* A broken recipe must not stand between a fixture and safety. */
     enum exit_status status =
         command_outcome(setup_load_station(&setup, options, true, &error), &error);
-    if (status == STATUS_PASS && !make_all_safe(setup.file, options->given[OPTION_JSON]))
+    if (status == STATUS_PASS && !make_all_safe(setup.file, options))
         status = STATUS_STATION_ERROR;
     setup_release(&setup);
     return status;

@@ -26,14 +26,9 @@ static bool make_hardware_safe(const struct station_file *file, struct error *er
 
 static void announce(const struct options *options, const char *url, const char *database)
 {
-    if (options->given[OPTION_JSON]) {
-        json_t *address = json_pack("{s:s}", "url", url);
-        terminal_print_json(address);
-        json_decref(address);
-    } else {
+    if (!terminal_print_if_json(options, json_pack("{s:s}", "url", url)))
         printf("lcmstation is serving %sat %s\n",
                options->given[OPTION_SIM] ? "the virtual bench " : "", url);
-    }
     fflush(stdout);
     log_info("results go to %s; Ctrl-C stops", database);
 }

@@ -23,14 +23,11 @@ static enum exit_status add(struct store *store, const struct options *options, 
         error_set(error, "there is a token named %s already; revoke it first", name);
         return STATUS_BAD_INPUT;
     }
-    if (options->given[OPTION_JSON]) {
-        json_t *result =
-            json_pack("{ss ss ss}", "name", name, "role", role_name(role), "token", token.text);
-        terminal_print_json(result);
-        json_decref(result);
-    } else {
+
+    json_t *result =
+        json_pack("{ss ss ss}", "name", name, "role", role_name(role), "token", token.text);
+    if (!terminal_print_if_json(options, result))
         puts(token.text);
-    }
     log_info("this token is shown only once; with it in the store, every client must sign in");
     return STATUS_PASS;
 }

@@ -228,7 +228,7 @@ json_t *desk_record(struct desk *desk, int64_t id, struct error *error)
     else if (station_store_unsaved(service_station(desk->service), error) &&
              store_get_run(desk->store, id, false, &record, error) && !record)
         error_set(error, "run %" PRId64 " is not in the store", id);
-    if (!record || json_is_string(json_object_get(record, "verdict")))
+    if (!record || *field_text(record, "verdict"))
         return record;
     json_decref(record);
     error_set(error, "run %" PRId64 " has no verdict in the store; test the unit again", id);

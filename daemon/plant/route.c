@@ -14,7 +14,7 @@ enum { MOST_OWN_RUNS = 1000 };
 
 static bool same_text(const json_t *a, const json_t *b, const char *key)
 {
-    return strcmp(field_text(a, key), field_text(b, key)) == 0;
+    return field_is(a, key, field_text(b, key));
 }
 
 static bool is_among(const json_t *run, const json_t *runs)

@@ -8,18 +8,13 @@
 #include "db/json_text.h"
 #include "web/report/csv.h"
 
-static int64_t id_of(const json_t *run)
-{
-    return field_integer(run, "id");
-}
-
 static bool add_csv(struct store *store, const json_t *summary, struct buffer *out,
                     struct error *error)
 {
     struct csv_run csv;
 
     csv_begin_run(&csv, summary, out);
-    bool ok = store_visit_rows(store, id_of(summary), csv_add_row, &csv, error);
+    bool ok = store_visit_rows(store, field_integer(summary, "id"), csv_add_row, &csv, error);
     csv_end_run(&csv);
     return ok;
 }
@@ -29,7 +24,7 @@ static bool add_json_line(struct store *store, const json_t *summary, struct buf
 {
     json_t *run;
 
-    if (!store_get_run(store, id_of(summary), false, &run, error))
+    if (!store_get_run(store, field_integer(summary, "id"), false, &run, error))
         return false;
     /* It may have been pruned meanwhile. */
     if (run) {

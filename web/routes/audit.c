@@ -25,7 +25,7 @@ void request_audit(struct request *request, const char *action, const char *path
     char address[NI_MAXHOST];
     json_t *detail = json_pack("{so}", "path", json_from_text(path));
     struct audit_entry entry = {
-        .actor = *request->identity.name ? request->identity.name : NULL,
+        .actor = request_client_name(request),
         .address = find_address(request, address, sizeof address) ? address : "unknown",
         .action = action,
         .refused = refused,
@@ -50,7 +50,7 @@ void route_audit(struct request *request)
     int64_t next;
 
     if (!query_page(request->query, &page, &error)) {
-        reply_problem(request, MHD_HTTP_BAD_REQUEST, "%s", error.message);
+        reply_bad_query(request, &error);
         return;
     }
 

@@ -41,7 +41,7 @@ static bool read_json(struct request *request, struct batch_request *batch)
 
 static bool read_batch(struct request *request, struct batch_request *batch)
 {
-    const char *resume = query_text(request->query, "resume");
+    struct error error;
 
     *batch = (struct batch_request){
         .name = "batch",
@@ -52,10 +52,9 @@ static bool read_batch(struct request *request, struct batch_request *batch)
         .plan = query_text(request->query, "plan"),
         .lot = query_text(request->query, "lot"),
         .operator_name = query_text(request->query, "operator"),
-        .resume = resume && strcmp(resume, "true") == 0,
     };
-    if (resume && !batch->resume && strcmp(resume, "false") != 0) {
-        reply_problem(request, MHD_HTTP_BAD_REQUEST, "'resume' must be true or false");
+    if (!query_flag(request->query, "resume", &batch->resume, &error)) {
+        reply_bad_query(request, &error);
         return false;
     }
     return batch->bytes[strspn(batch->bytes, " \t\r\n")] != '{' || read_json(request, batch);
@@ -94,7 +93,7 @@ void route_get_batch(struct request *request)
         query_count(request->query, "limit", MOST_UNITS, &limit, &error))
         reply_batch(request, MHD_HTTP_OK, request->id, (size_t)first - 1, (size_t)limit);
     else
-        reply_problem(request, MHD_HTTP_BAD_REQUEST, "%s", error.message);
+        reply_bad_query(request, &error);
 }
 
 void route_abort_batch(struct request *request)

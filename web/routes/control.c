@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/field.h"
 #include "base/log.h"
 #include "base/text.h"
 #include "db/request_keys.h"
@@ -22,11 +23,6 @@ static void reply_accepted(struct request *request, int64_t id)
     request->run = id;
     reply_json(request, MHD_HTTP_ACCEPTED, run);
     reply_header(request, MHD_HTTP_HEADER_LOCATION, API_ROOT "/runs/%lld", (long long)id);
-}
-
-const char *request_client_name(const struct request *request)
-{
-    return *request->identity.name ? request->identity.name : NULL;
 }
 
 void reply_not_started(struct request *request, enum start_result result, const struct error *error)
@@ -149,9 +145,8 @@ void route_abort_run(struct request *request)
     json_t *run = request_find_run(request, false);
     if (run)
         reply_problem(request, MHD_HTTP_CONFLICT, "run %lld %s", (long long)request->id,
-                      json_is_null(json_object_get(run, "verdict"))
-                          ? "is not under way in this daemon"
-                          : "has ended already");
+                      *field_text(run, "verdict") ? "has ended already"
+                                                  : "is not under way in this daemon");
     json_decref(run);
 }
 

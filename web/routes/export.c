@@ -58,7 +58,7 @@ static bool prepare(struct request *request, struct download *download)
         reply_problem(request, MHD_HTTP_SERVICE_UNAVAILABLE, "%d exports are under way already",
                       MAX_EXPORTS);
     else if (!export_prepare(&download->job, download->query, &error))
-        reply_problem(request, MHD_HTTP_BAD_REQUEST, "%s", error.message);
+        reply_bad_query(request, &error);
     else
         download->store = request_open_store(request, STORE_READ);
     if (download->store &&

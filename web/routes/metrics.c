@@ -57,7 +57,7 @@ static void add_station(struct buffer *out, const json_t *station)
         for (size_t i = 0; i < COUNT_OF(states); i++)
             add_sample(out, "slot_state",
                        LABELS("slot", field_text(slot, "name"), "state", states[i]),
-                       strcmp(field_text(slot, "state"), states[i]) == 0);
+                       field_is(slot, "state", states[i]));
     }
     describe(out, "slot_powered", "gauge", "1 while a slot's rails may be up.");
     json_array_foreach (slots, index, slot)
@@ -73,7 +73,7 @@ static void add_counter(struct buffer *out, const char *name, const char *help,
 
     describe(out, name, "counter", help);
     json_array_foreach (totals, index, row) {
-        double count = json_number_value(json_object_get(row, key));
+        double count = field_number(row, key);
         bool simulated = field_integer(row, "simulated");
 
         if (count > 0)

@@ -46,7 +46,7 @@ void route_plant_history(struct request *request)
     struct error error;
 
     if (!query_check_serial(serial, &error)) {
-        reply_problem(request, MHD_HTTP_BAD_REQUEST, "%s", error.message);
+        reply_bad_query(request, &error);
         return;
     }
     if (!(station->destinations & GOES_TO(DESTINATION_DATABASE))) {
@@ -58,5 +58,5 @@ void route_plant_history(struct request *request)
     if (runs)
         reply_json(request, MHD_HTTP_OK, json_pack("{so}", "runs", runs));
     else
-        reply_problem(request, MHD_HTTP_SERVICE_UNAVAILABLE, "%s", error.message);
+        reply_unavailable(request, &error);
 }

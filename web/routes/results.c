@@ -1,6 +1,5 @@
 /* Reading runs from the store. */
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/field.h"
 #include "web/query.h"
@@ -33,7 +32,7 @@ void route_list_runs(struct request *request)
 
     if (!query_filter(request->query, &form, &error) ||
         !query_page(request->query, &page, &error)) {
-        reply_problem(request, MHD_HTTP_BAD_REQUEST, "%s", error.message);
+        reply_bad_query(request, &error);
         return;
     }
 
@@ -56,7 +55,7 @@ void route_stats(struct request *request)
     json_t *stats;
 
     if (!query_stats(request->query, &form, &wanted, &error)) {
-        reply_problem(request, MHD_HTTP_BAD_REQUEST, "%s", error.message);
+        reply_bad_query(request, &error);
         return;
     }
 
@@ -72,11 +71,11 @@ void route_stats(struct request *request)
 
 void route_get_run(struct request *request)
 {
-    const char *series = request_parameter(request, "series");
-    bool with_series = series && strcmp(series, "true") == 0;
+    bool with_series = false;
+    struct error error;
 
-    if (series && !with_series && strcmp(series, "false") != 0) {
-        reply_problem(request, MHD_HTTP_BAD_REQUEST, "'series' must be true or false");
+    if (!query_flag(request->query, "series", &with_series, &error)) {
+        reply_bad_query(request, &error);
         return;
     }
 
@@ -87,12 +86,12 @@ void route_get_run(struct request *request)
 
 void route_get_report(struct request *request)
 {
-    const char *name = request_parameter(request, "format");
+    const char *name = query_text(request->query, "format");
     struct error error;
     const struct report_format *format = report_format_find(name ? name : "html", &error);
 
     if (!format) {
-        reply_problem(request, MHD_HTTP_BAD_REQUEST, "%s", error.message);
+        reply_bad_query(request, &error);
         return;
     }
 

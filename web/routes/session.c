@@ -34,6 +34,11 @@ void request_identify(struct request *request)
     }
 }
 
+const char *request_client_name(const struct request *request)
+{
+    return *request->identity.name ? request->identity.name : NULL;
+}
+
 static void reply_session(struct request *request, const struct identity *identity)
 {
     reply_json(request, MHD_HTTP_OK,

@@ -80,6 +80,13 @@ export function badge(state) {
   return made;
 }
 
+export const simulatedMark = () => element("em", "simulated", t("simulated"));
+
+/** @param {string} explanation */
+export function simulatedBanner(explanation) {
+  return element("p", "simulated-banner", element("b", "", t("simulated")), " ", explanation);
+}
+
 /** @param {string} title @param {string} className @param {...(Node | string)} children */
 export function card(title, className, ...children) {
   return element("section", `card ${className}`, element("h2", "", title), ...children);

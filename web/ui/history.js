@@ -1,6 +1,16 @@
 // The list of earlier runs.
 import { listRuns, messageOf } from "./api.js";
-import { badge, element, find, link, part, setOptions, setText, table } from "./dom.js";
+import {
+  badge,
+  element,
+  find,
+  link,
+  part,
+  setOptions,
+  setText,
+  simulatedMark,
+  table,
+} from "./dom.js";
 import { Filters, oneAtATime } from "./filters.js";
 import { clock, moment } from "./format.js";
 import { otherStations } from "./plant.js";
@@ -37,7 +47,7 @@ export function runTable(runs) {
         "span",
         "",
         link(`#/runs/${run.id}`, "", run.serial),
-        run.simulated ? element("em", "simulated", t("simulated")) : "",
+        run.simulated ? simulatedMark() : "",
       ),
       `${run.panel} · ${run.plan}`,
       run.lot ?? "",

@@ -1,6 +1,6 @@
 // What waits to be sent, and a unit's runs on other stations. Neither holds up the rest of a page.
 import { getOutbox, getPlantHistory, listRuns, messageOf } from "./api.js";
-import { badge, card, element, link, part, table } from "./dom.js";
+import { badge, card, element, link, part, simulatedMark, table } from "./dom.js";
 import { moment } from "./format.js";
 import { t } from "./strings.js";
 
@@ -70,12 +70,7 @@ function plantTable(runs) {
     ],
     runs.map((run) => [
       badge(run.verdict),
-      element(
-        "span",
-        "",
-        `${run.station ?? ""} `,
-        run.simulated ? element("em", "simulated", t("simulated")) : "",
-      ),
+      element("span", "", `${run.station ?? ""} `, run.simulated ? simulatedMark() : ""),
       `${run.panel} · ${run.plan}`,
       run.slot ?? "",
       moment(run.started_at),

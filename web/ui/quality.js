@@ -7,7 +7,17 @@ import {
   paretoChart,
   releaseCharts,
 } from "./charts.js";
-import { card, element, facts, find, part, setOptions, setText, table } from "./dom.js";
+import {
+  card,
+  element,
+  facts,
+  find,
+  part,
+  setOptions,
+  setText,
+  simulatedBanner,
+  table,
+} from "./dom.js";
 import { Filters, oneAtATime } from "./filters.js";
 import { quantity } from "./format.js";
 import { t } from "./strings.js";
@@ -163,13 +173,6 @@ function spread(analysis) {
 
 /** @param {Stats} stats @param {boolean} simulated */
 function page(stats, simulated) {
-  const mark = element(
-    "p",
-    "simulated-banner",
-    element("b", "", t("simulated")),
-    " ",
-    t("simulatedFigures"),
-  );
   /** @param {string} title @param {Cause[]} causes @param {string} tone */
   const pareto = (title, causes, tone) =>
     card(
@@ -178,7 +181,7 @@ function page(stats, simulated) {
       causes.length ? paretoChart(title, causes, tone) : element("p", "note", t("nothing")),
     );
   return [
-    simulated ? mark : "",
+    simulated ? simulatedBanner(t("simulatedFigures")) : "",
     ...headlines(stats, simulated),
     pareto(t("pareto"), stats.pareto, "red"),
     ...spread(stats.measurement),

@@ -1,6 +1,16 @@
 // One run: its verdict, plots and measurements, and the unit's other runs.
 import { getReport, getRun, listRuns, messageOf, reportUrl, startRun } from "./api.js";
-import { badge, card, element, facts, link, part, table } from "./dom.js";
+import {
+  badge,
+  card,
+  element,
+  facts,
+  link,
+  part,
+  simulatedBanner,
+  simulatedMark,
+  table,
+} from "./dom.js";
 import { oneAtATime } from "./filters.js";
 import { clock, moment, quantity } from "./format.js";
 import { runTable } from "./history.js";
@@ -86,7 +96,7 @@ function plots(report) {
     const [title, legend] = [`plot.${figure.className}`, `legend.${figure.className}`];
     if (isKey(title)) part("b", figure).textContent = t(title);
     if (isKey(legend)) part("small", figure).textContent = t(legend);
-    figure.querySelector("em")?.replaceWith(element("em", "simulated", t("simulated")));
+    figure.querySelector("em")?.replaceWith(simulatedMark());
     figure.classList.add("card");
   }
   return found ?? "";
@@ -175,17 +185,10 @@ function remarks(title, items) {
 
 /** @param {RunRecord} run @param {string} report @param {StoredRun[]} unitRuns */
 function page(run, report, unitRuns) {
-  const mark = element(
-    "p",
-    "simulated-banner",
-    element("b", "", t("simulated")),
-    " ",
-    t("simulatedRun"),
-  );
   const others = runTable(unitRuns);
   others.tBodies[0].rows[unitRuns.findIndex(({ id }) => id === run.id)]?.classList.add("present");
   return [
-    run.simulated ? mark : "",
+    run.simulated ? simulatedBanner(t("simulatedRun")) : "",
     summary(run),
     unitRuns.length > 1 ? card(t("unitRuns"), "unit-runs", others) : "",
     elsewhere,
