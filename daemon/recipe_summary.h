@@ -2,6 +2,5 @@
 
 #include "sequences/recipe/recipe.h"
 
-/* {"model", "description", "plans": [{"name", "steps": [name], "duration"}]}; the caller owns it.
- */
+/* One entry of "panels" in station_port.h. The caller owns the result. */
 json_t *recipe_summary(const struct recipe *recipe);

@@ -5,8 +5,7 @@
 #include "db/selection.h"
 #include "db/walk.h"
 
-/* Work on many runs is cut up, with rests, so that a station which shares the file gets its turn.
- */
+/* Work on many runs is cut up, with rests, so that a station on the same file gets its turn. */
 enum { RUNS_AT_A_TIME = 5000, REST_MS = 20 };
 
 const char *const destination_names[] = {"database", "webhook", NULL};

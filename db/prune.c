@@ -32,8 +32,10 @@ static bool remove_series(struct store *store, int64_t id, struct error *error)
 
 static bool remove_run(struct store *store, int64_t id, struct error *error)
 {
-    return tally_remove_run(store, id, error) && sql_run(store, "DELETE FROM runs WHERE id = ?",
-                                                         SQL_VALUES(sql_integer(id)), NULL, error);
+    if (!tally_remove_run(store, id, error))
+        return false;
+    return sql_run(store, "DELETE FROM runs WHERE id = ?", SQL_VALUES(sql_integer(id)), NULL,
+                   error);
 }
 
 static const struct target series = {NEXT_RUNS(" AND EXISTS (SELECT 1 FROM series WHERE run = id)"),

@@ -1,5 +1,4 @@
-/* Which request started which run, so that a repeat starts no other. A key lasts as its run does.
- */
+/* Which request started which run, so that a repeat starts no other. A key goes with its run. */
 #pragma once
 
 #include "db/digest.h"

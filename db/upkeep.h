@@ -3,8 +3,7 @@
 
 #include "db/store.h"
 
-/* Reads everything, and appends a text for each kind of damage. What cannot be read is damage too.
- */
+/* Reads everything, and appends a text for each kind of damage, or for what cannot be read. */
 void store_check(struct store *store, json_t *problems);
 
 /* The copy is of one moment, and appears only once it is whole, checked and on disk. */

@@ -9,7 +9,7 @@
 
 /* Text as the client sent it; the station checks it. NULL where the client gave none. */
 struct start_request {
-    const char *label; /* a scanned label, which gives the panel and the serial, and may the lot */
+    const char *label; /* a scanned label, which gives the panel, the serial and perhaps more */
     const char *panel;
     const char *serial;
     const char *plan;
@@ -60,7 +60,8 @@ struct station_port {
     /*
      * {"name", "version", "simulated", "time": "real" | "virtual" | "time-lapse",
      *  "reads_labels": whether a request may give a label, "destinations": [name],
-     *  "injections": [{"name", "value": "SECONDS" | "CODE" | null, "verdict", "description"}],
+     *  "injections": [{"name", "value": what it takes, as "SECONDS" | null, "default", "verdict",
+     *                  "description"}],
      *  "slots": [{"name", "state": "idle" | "running" | "out-of-service", "reason": text | null,
      *             "powered", "run": null | RUN}]}
      *

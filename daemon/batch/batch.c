@@ -1,13 +1,11 @@
 #include "daemon/batch/batch.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/buffer.h"
 #include "base/field.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "base/text.h"
 #include "base/thread.h"
 #include "daemon/batch/batch_file.h"
 #include "daemon/batch/batch_private.h"
@@ -44,19 +42,16 @@ static bool check_units(struct batch *batch, const char *name, struct error *err
 /* The same units are the same batch, wherever they stand in the file and whoever runs them. */
 static void name_by_units(struct batch *batch, bool simulated)
 {
-    static const char *const keys[] = {"serial", "panel", "plan"};
+    const char *usual_panel = batch->recipe ? batch->recipe->model : "";
     struct buffer list = {0};
 
     buffer_add_text(&list, simulated ? "simulated" : "real");
     for (size_t i = 0; i < batch->count; i++) {
-        for (size_t k = 0; k < COUNT_OF(keys); k++) {
-            const char *text = field_optional_text(batch->rows[i].unit, keys[k]);
+        const json_t *unit = batch->rows[i].unit;
+        const char *panel = field_optional_text(unit, "panel");
 
-            buffer_printf(&list, "\n%s",
-                          text                      ? text
-                          : k == 1 && batch->recipe ? batch->recipe->model
-                                                    : "");
-        }
+        buffer_printf(&list, "\n%s\n%s\n%s", field_text(unit, "serial"),
+                      panel ? panel : usual_panel, field_text(unit, "plan"));
     }
     batch->hash = digest_of(list.data);
     free(list.data);
@@ -93,9 +88,9 @@ static bool recall(struct batch *batch, bool resume, struct error *error)
             continue;
         }
         batch->rows[row].earlier = true;
-        row_end(&batch->rows[row], field_integer(result, "run"),
-                verdict_from_name(field_optional_text(result, "verdict")),
-                field_optional_text(result, "reason"));
+        batch_end_row(&batch->rows[row], field_integer(result, "run"),
+                      verdict_from_name(field_optional_text(result, "verdict")),
+                      field_optional_text(result, "reason"));
     }
     if (outdated > 0)
         log_warning("the recipe has changed since %zu of these units passed; they are tested again",
@@ -138,7 +133,7 @@ enum start_result batch_start(struct station *station, const struct batch_reques
     batch->rows = memory_new(batch->count, sizeof *batch->rows);
     pthread_mutex_init(&batch->lock, NULL);
     for (size_t i = 0; i < batch->count; i++) {
-        batch->rows[i] = (struct row){.batch = batch, .unit = json_array_get(units, i)};
+        batch->rows[i] = (struct batch_row){.batch = batch, .unit = json_array_get(units, i)};
         for (size_t d = 0; d < COUNT_OF(defaults); d++) {
             if (defaults[d][1] && !field_optional_text(batch->rows[i].unit, defaults[d][0]))
                 json_object_set_new(batch->rows[i].unit, defaults[d][0],
@@ -167,6 +162,14 @@ bool batch_has_ended(struct batch *batch)
     return ended;
 }
 
+static json_t *describe_row(const struct batch_row *row)
+{
+    return json_pack("{s:I, s:s, s:o, s:s?, s:s?, s:b}", "line", field_integer(row->unit, "line"),
+                     "serial", field_text(row->unit, "serial"), "run",
+                     row->run ? json_integer(row->run) : json_null(), "verdict",
+                     verdict_name(row->verdict), "reason", row->reason, "earlier", row->earlier);
+}
+
 json_t *batch_describe(struct batch *batch, size_t first_unit, size_t most_units)
 {
     json_int_t counts[VERDICT_SKIPPED] = {0};
@@ -174,16 +177,11 @@ json_t *batch_describe(struct batch *batch, size_t first_unit, size_t most_units
 
     pthread_mutex_lock(&batch->lock);
     for (size_t i = 0; i < batch->count; i++) {
-        const struct row *row = &batch->rows[i];
+        const struct batch_row *row = &batch->rows[i];
 
         counts[row->verdict]++;
         if (i >= first_unit && i - first_unit < most_units)
-            json_array_append_new(units, json_pack("{s:I, s:s, s:o, s:s?, s:s?, s:b}", "line",
-                                                   field_integer(row->unit, "line"), "serial",
-                                                   field_optional_text(row->unit, "serial"), "run",
-                                                   row->run ? json_integer(row->run) : json_null(),
-                                                   "verdict", verdict_name(row->verdict), "reason",
-                                                   row->reason, "earlier", row->earlier));
+            json_array_append_new(units, describe_row(row));
     }
 
     json_t *description =

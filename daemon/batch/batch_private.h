@@ -4,7 +4,7 @@
 #include "daemon/batch/batch.h"
 #include "db/digest.h"
 
-struct row {
+struct batch_row {
     struct batch *batch;
     json_t *unit;
     bool started;
@@ -24,14 +24,14 @@ struct batch {
     pthread_t thread;
 
     pthread_mutex_t lock; /* guards the rows and what follows */
-    struct row *rows;
+    struct batch_row *rows;
     size_t count;
     size_t ended_count;
     char *abort_reason;
     bool ended;
 };
 
-void row_end(struct row *row, int64_t run, enum verdict verdict, const char *reason);
+void batch_end_row(struct batch_row *row, int64_t run, enum verdict verdict, const char *reason);
 /* `injections` is the list that the order points to. */
 struct order batch_order(struct batch *batch, size_t index, const char *injections[2]);
 /* The body of the batch's thread. */

@@ -10,7 +10,7 @@
 /* Past units that wait for a slot of their own. */
 enum { LOOK_AHEAD = 4 * STATION_MAX_SLOTS };
 
-void row_end(struct row *row, int64_t run, enum verdict verdict, const char *reason)
+void batch_end_row(struct batch_row *row, int64_t run, enum verdict verdict, const char *reason)
 {
     pthread_mutex_lock(&row->batch->lock);
     row->started = true;
@@ -23,7 +23,7 @@ void row_end(struct row *row, int64_t run, enum verdict verdict, const char *rea
 
 static void run_ended(void *row, const struct run_record *record)
 {
-    row_end(row, record->id, record->verdict, record->reason);
+    batch_end_row(row, record->id, record->verdict, record->reason);
 }
 
 struct order batch_order(struct batch *batch, size_t index, const char *injections[2])
@@ -50,7 +50,7 @@ struct order batch_order(struct batch *batch, size_t index, const char *injectio
 
 static void try_to_start(struct batch *batch, size_t index)
 {
-    struct row *row = &batch->rows[index];
+    struct batch_row *row = &batch->rows[index];
     const char *injections[2];
     struct order order = batch_order(batch, index, injections);
     struct error error;
@@ -64,7 +64,7 @@ static void try_to_start(struct batch *batch, size_t index)
         pthread_mutex_unlock(&batch->lock);
     } else if (result != START_BUSY) {
         error_prefix(&error, "not tested");
-        row_end(row, 0, VERDICT_ERROR, error.message);
+        batch_end_row(row, 0, VERDICT_ERROR, error.message);
     }
 }
 
@@ -76,10 +76,10 @@ static const char *abort_reason_of(struct batch *batch)
     return reason;
 }
 
-static struct row copy_of(struct batch *batch, size_t index)
+static struct batch_row copy_of(struct batch *batch, size_t index)
 {
     pthread_mutex_lock(&batch->lock);
-    struct row row = batch->rows[index];
+    struct batch_row row = batch->rows[index];
     pthread_mutex_unlock(&batch->lock);
     return row;
 }
@@ -87,7 +87,7 @@ static struct row copy_of(struct batch *batch, size_t index)
 static void abort_runs(struct batch *batch, const char *reason)
 {
     for (size_t i = 0; i < batch->count; i++) {
-        struct row row = copy_of(batch, i);
+        struct batch_row row = copy_of(batch, i);
 
         if (row.started && row.verdict == VERDICT_NONE)
             station_abort(batch->station, row.run, reason);
@@ -101,7 +101,7 @@ static void wind_up(struct batch *batch, const char *reason)
     abort_runs(batch, reason);
     for (size_t i = 0; i < batch->count; i++) {
         if (!copy_of(batch, i).started)
-            row_end(&batch->rows[i], 0, VERDICT_ABORTED, untested);
+            batch_end_row(&batch->rows[i], 0, VERDICT_ABORTED, untested);
     }
     free(untested);
 }

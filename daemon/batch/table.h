@@ -1,5 +1,4 @@
-/* Delimited text as rows of trimmed cells. Empty rows, and empty cells at a row's end, are left
- * out. */
+/* Delimited text as rows of trimmed cells, without empty rows or empty cells at a row's end. */
 #pragma once
 
 #include <jansson.h>

@@ -46,8 +46,7 @@ static bool find_rise(const struct waveform *voltage, struct edge *rise)
     return edge_find_rise(voltage, survey_level(voltage, survey_onset(voltage)), rise);
 }
 
-/* Without a `voltage`, the channel's own onset is the edge, and a step in it is timed as a rail's.
- */
+/* Without `voltage`, the channel's onset is the edge, and a step in it is timed as a rail's. */
 static void find_inrush(struct findings *findings, const struct waveform *current,
                         const struct waveform *voltage)
 {

@@ -185,25 +185,36 @@ static enum exit_status test_units(struct desk *desk, const struct options *opti
     return followed ? follower.worst : command_outcome(STATUS_STATION_ERROR, &error);
 }
 
+/* Returns the bytes that `file` points to, for the caller to free; NULL with an error. */
+static char *read_units(const struct options *options, struct batch_request *file,
+                        struct error *error)
+{
+    if (options->operand_count == 0) {
+        error_set(error, "name the file of units, or - for standard input");
+        return NULL;
+    }
+
+    const char *path = options->operands[0];
+    bool piped = strcmp(path, "-") == 0;
+    file->name = piped ? "standard input" : path;
+
+    char *bytes = piped ? text_read_stream(stdin, file->name, BATCH_MAX_BYTES, &file->size, error)
+                        : text_read_bytes(path, BATCH_MAX_BYTES, &file->size, error);
+    file->bytes = bytes;
+    return bytes;
+}
+
 static enum exit_status batch(const struct options *options)
 {
-    const char *path = options->operand_count ? options->operands[0] : NULL;
     const char *junit_path = options->given[OPTION_JUNIT];
-    bool piped = path && strcmp(path, "-") == 0;
-    struct batch_request file = {.name = piped ? "standard input" : path};
+    struct batch_request file = {0};
     struct desk desk = {0};
     struct error error;
     FILE *junit = NULL;
-
-    if (!path)
-        error_set(&error, "name the file of units, or - for standard input");
-
-    char *bytes = !path   ? NULL
-                  : piped ? text_read_stream(stdin, file.name, BATCH_MAX_BYTES, &file.size, &error)
-                          : text_read_bytes(path, BATCH_MAX_BYTES, &file.size, &error);
+    char *bytes = read_units(options, &file, &error);
     bool ready = bytes && (!junit_path || (junit = fopen(junit_path, "we")) ||
                            error_errno(&error, errno, "%s", junit_path));
-    file.bytes = bytes;
+
     signals_hold();
 
     enum exit_status status =

@@ -163,9 +163,7 @@ static enum exit_status check(const struct options *options)
 
     if (status == STATUS_PASS && !setup_load_recipes(&setup, options, &error))
         status = STATUS_BAD_INPUT;
-    command_outcome(status, &error);
-
-    if (status == STATUS_PASS)
+    if (command_outcome(status, &error) == STATUS_PASS)
         status = check_all(setup.catalog, options);
     setup_release(&setup);
     return status;

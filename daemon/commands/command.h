@@ -16,9 +16,8 @@ struct command {
 };
 
 extern const struct command run_command, batch_command, serve_command, check_command,
-    report_command, doctor_command, safe_command;
-extern const struct command analyze_command, edid_command;
-extern const struct command stats_command, export_command, token_command, db_command, plant_command;
+    report_command, doctor_command, safe_command, analyze_command, edid_command, stats_command,
+    export_command, token_command, db_command, plant_command;
 
 /* Returns `status`; unless that is a pass, prints the error first. */
 static inline enum exit_status command_outcome(enum exit_status status, const struct error *error)

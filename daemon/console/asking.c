@@ -7,7 +7,6 @@
 
 #include "base/field.h"
 #include "base/text.h"
-#include "daemon/terminal.h"
 
 bool asking_is_needed(const struct asking *asking, const json_t *run)
 {
@@ -58,7 +57,7 @@ static bool send_line(struct asking *asking, struct desk *desk, const json_t *pr
     struct answer_request answer = {
         .run = asking->run, .prompt = asking->prompt, .defects = codes, .by = operator_name};
     char *note = strchr(asking->line, '#');
-    char *rest = asking->line;
+    char *rest;
     size_t count = 0;
 
     if (note) {
@@ -67,11 +66,9 @@ static bool send_line(struct asking *asking, struct desk *desk, const json_t *pr
     }
     answer.choice = text_trim(asking->line);
     if (json_array_size(json_object_get(prompt, "defects")) > 0) {
-        answer.choice = strsep(&rest, " ");
-        while (rest && count < QUESTION_MAX_DEFECTS) {
-            codes[count] = strsep(&rest, " ,");
-            count += *codes[count] != '\0';
-        }
+        answer.choice = strtok_r(asking->line, " ", &rest);
+        while (count < QUESTION_MAX_DEFECTS && (codes[count] = strtok_r(NULL, " ,", &rest)))
+            count++;
     }
     return desk_answer(desk, &answer, error);
 }

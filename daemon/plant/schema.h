@@ -11,7 +11,6 @@ struct schema_versions {
 bool schema_migrate(const struct database_settings *settings, struct schema_versions *versions,
                     struct error *error);
 
-/* Whether this user could add runs. `*clock_offset` is how far this machine is behind, in seconds.
- */
+/* Whether this user could add runs. This machine is `*clock_offset` seconds behind. */
 bool schema_probe(const struct database_settings *settings, double *clock_offset,
                   struct error *error);

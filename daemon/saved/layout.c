@@ -53,8 +53,7 @@ char layout_separator(char *const *lines, size_t count)
         long score = 0;
         for (size_t i = 0; i < count; i++) {
             row_split(&row, lines[i], *separator);
-            /* One column of numbers reads the same under any separator, but its heading does not.
-             */
+            /* One column of numbers reads the same under any separator; its heading does not. */
             score += 4 * likeness(&row) + (*separator != ' ' && row.count > 1);
         }
         if (score > most) {

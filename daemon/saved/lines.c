@@ -72,8 +72,7 @@ static int next_unit(struct lines *lines)
     return lines->encoding == UTF16_LITTLE ? first | second << 8 : first << 8 | second;
 }
 
-/* Only titles and units go beyond ASCII, so a code page that is not known need not stop the file.
- */
+/* Only titles and units go beyond ASCII, so an unknown code page need not stop the file. */
 static const char *decode(struct lines *lines, size_t count, bool ascii)
 {
     if (!ascii) {

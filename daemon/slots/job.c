@@ -76,12 +76,12 @@ bool job_draw_up(struct station *station, const struct order *order, struct job 
                         .listener = order->listener};
     if (!apply_label(station, &request, &parts, error))
         return false;
+    job->recipe = order->recipe;
     /* By model alone: a client must not make the daemon read a file. */
-    job->recipe = order->recipe ? order->recipe
-                                : catalog_find(job->shelf->catalog,
-                                               request.panel ? request.panel : "", error);
-    job->plan =
-        job->recipe ? recipe_plan(job->recipe, request.plan ? request.plan : "line", error) : NULL;
+    if (!job->recipe)
+        job->recipe = catalog_find(job->shelf->catalog, request.panel ? request.panel : "", error);
+    if (job->recipe)
+        job->plan = recipe_plan(job->recipe, request.plan ? request.plan : "line", error);
     if (!job->plan)
         return false;
     job->record = engine_new_record(job->recipe, job->plan);

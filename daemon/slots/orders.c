@@ -95,6 +95,20 @@ static enum start_result choose_slot(struct station *station, const bool *candid
     return result;
 }
 
+static bool warn_of_overstress(struct store *store, struct run_record *record, struct error *error)
+{
+    int64_t run;
+
+    if (!store_find_overstress(store, record, &run, error))
+        return false;
+    if (run)
+        json_array_append_new(record->warnings,
+                              json_sprintf("run %lld took this unit outside its operating range, "
+                                           "so it must not be shipped",
+                                           (long long)run));
+    return true;
+}
+
 static bool enter_in_store(struct station *station, const struct order *order,
                            struct run_record *record, size_t index, struct error *error)
 {
@@ -111,15 +125,7 @@ static bool enter_in_store(struct station *station, const struct order *order,
     record->slot = memory_text(station->setup->file->fixtures[index]->name);
 
     struct store *store = station_lock_store(station);
-    int64_t overstressed = 0;
-    bool stored = store_find_overstress(store, record, &overstressed, error);
-    if (overstressed)
-        json_array_append_new(
-            record->warnings,
-            json_sprintf(
-                "run %lld took this unit outside its operating range, so it must not be shipped",
-                (long long)overstressed));
-    stored = stored && store_begin_run(store, record, error);
+    bool stored = warn_of_overstress(store, record, error) && store_begin_run(store, record, error);
 
     struct error unmarked;
     /* Without its mark, the unit would only be tested again by a resumed batch. */
@@ -151,8 +157,7 @@ static enum start_result look_up_resumption(struct station *station, const struc
     return START_INVALID;
 }
 
-/* Under no lock, since the plant may be slow; and only if a slot is free, since a batch asks again.
- */
+/* Under no lock, as the plant may be slow; and only if a slot is free, as a batch asks again. */
 static enum start_result check_route(struct station *station, const bool *candidates,
                                      struct job *job, struct error *error)
 {

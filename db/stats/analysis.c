@@ -129,12 +129,13 @@ static json_t *compare_slots(const json_t *points)
     struct spc_group *groups = memory_new(count, sizeof *groups);
     double *values = memory_new(count, sizeof *values);
     json_t *slots = json_array();
+    const json_t *point;
     json_t *slot;
     size_t index;
 
-    json_array_foreach (points, index, slot)
+    json_array_foreach (points, index, point)
         sorted[index] =
-            (struct slot_value){field_optional_text(slot, "slot"), field_number(slot, "value")};
+            (struct slot_value){field_text(point, "slot"), field_number(point, "value")};
     qsort(sorted, count, sizeof *sorted, by_slot);
     for (size_t first = 0, size; first < count; first += size) {
         for (size = 0; first + size < count && by_slot(&sorted[first], &sorted[first + size]) == 0;

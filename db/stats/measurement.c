@@ -83,6 +83,7 @@ static bool same_number(double a, double b)
 
 static void add_limits(json_t *result, const json_t *newest_first)
 {
+    static const char *const keys[] = {"panel", "unit", "min", "max"};
     const json_t *newest = json_array_get(newest_first, 0);
     const json_t *point;
     size_t index;
@@ -91,10 +92,9 @@ static void add_limits(json_t *result, const json_t *newest_first)
     json_array_foreach (newest_first, index, point)
         changed |= !same_number(field_number(point, "min"), field_number(newest, "min")) ||
                    !same_number(field_number(point, "max"), field_number(newest, "max"));
-    json_object_update_new(
-        result, json_pack("{sO? sO? sO? sO? sb}", "panel", json_object_get(newest, "panel"), "unit",
-                          json_object_get(newest, "unit"), "min", json_object_get(newest, "min"),
-                          "max", json_object_get(newest, "max"), "limits_changed", changed));
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        json_object_set(result, keys[i], newest ? json_object_get(newest, keys[i]) : json_null());
+    json_object_set_new(result, "limits_changed", json_boolean(changed));
 }
 
 bool stats_add_measurement(struct store *store, const struct stats_request *request, json_t *stats,
@@ -113,9 +113,9 @@ bool stats_add_measurement(struct store *store, const struct stats_request *requ
         ok = read_points(store, request, NULL, 1, newest, error);
         panel = field_optional_text(json_array_get(newest, 0), "panel");
     }
-    ok =
-        ok && add_choices(store, request, panel, "step", "steps", result, error) &&
-        (!known || !panel || read_points(store, request, panel, request->limit + 1, points, error));
+    ok = ok && add_choices(store, request, panel, "step", "steps", result, error);
+    if (ok && known && panel)
+        ok = read_points(store, request, panel, request->limit + 1, points, error);
 
     json_object_set_new(result, "truncated",
                         json_boolean(json_array_remove(points, request->limit) == 0));

@@ -55,3 +55,10 @@ def test_a_terminal_answers_a_daemons_prompts(database):
         done = lcmstation(*INSPECT, "--server", daemon.url, input="nonsense\n" + "good\n" * 30)
     assert done.returncode == 0
     assert "not one of the prompt's choices" in done.stderr
+
+
+def test_a_typed_list_of_defects_may_end_in_a_comma(database):
+    asked = lcmstation(*INSPECT, "--sim", "--fast", "--db", database, input="")
+    code = asked.stderr.partition("\n  ")[2].split()[0]
+    done = lcmstation(*INSPECT, "--sim", "--fast", "--db", database, input=f"defect {code},\n" * 30)
+    assert done.returncode == 1 and code in done.stdout, done.stderr

@@ -2,9 +2,9 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "base/field.h"
 #include "base/memory.h"
 #include "web/report/plot.h"
-#include "web/report/writers.h"
 
 enum { WIDTH = 900, HEIGHT = 270, LEFT = 30, BOTTOM = 248, SCALE = 270 };
 enum { DETAILS_LEFT = 318, DETAIL_PITCH = 152, DETAIL_TOP = 70, DETAIL_SIZE = 104 };

@@ -52,8 +52,7 @@ void reply_not_started(struct request *request, enum start_result result,
                        const struct error *error);
 /* Adds to the audit trail, or to the log if the store cannot take it. */
 void request_audit(struct request *request, const char *action, const char *path, bool refused);
-/* The run that `request->id` names, owned by the caller. For NULL, it has replied with the cause.
- */
+/* The run that `request->id` names, owned by the caller. If NULL, it has replied. */
 json_t *request_find_run(struct request *request, bool with_series);
 /* As outbox_describe, with "in_use" and "problem". */
 bool site_describe_outbox(const struct site *site, struct store *store, json_t *destinations,
