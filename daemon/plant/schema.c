@@ -8,7 +8,7 @@
 #include "daemon/plant/postgres.h"
 
 /* A migration may rewrite large tables. */
-#define MIGRATION_PATIENCE (24 * 3600 * SECOND)
+#define MIGRATION_PATIENCE (86400 * SECOND)
 
 extern const struct embedded_file plant_migrations[];
 
