@@ -28,6 +28,7 @@ struct power_state {
     nanos lit_before;        /* warm-up that the panel had when the light last went off */
     bool cycles_strings;     /* between power cycles, inhibit their supplies where the slot can */
     bool strings_inhibited;
+    const struct string_drive *drive; /* that the strings' supplies are known to have, or NULL */
 
     size_t neighbours[RAIL_COUNT]; /* other slots that its supply may feed at the same time */
     bool joined[RAIL_COUNT];       /* it counts among its supply's runs */
@@ -53,7 +54,7 @@ struct run {
         nanos settled_at; /* 0 unless it stands */
         bool failed;
         struct error failure;
-    } preset; /* of the scope, ahead of the ripple step */
+    } preset; /* of the scope, ahead of the step that arms it */
 
     const struct resumption *resumption; /* or NULL */
     nanos checkpoint_at;

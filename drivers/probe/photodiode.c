@@ -79,12 +79,14 @@ static bool remove_dark(const struct photodiode *self, struct waveform *light, s
     return !clipped || error_set(error, "the signal is clipped; lower the amplifier's gain");
 }
 
-static bool photodiode_start(struct device *device, double duration, double ceiling,
-                             struct error *error)
+static double span_of(const struct photodiode *self, double ceiling)
 {
-    struct photodiode *self = (struct photodiode *)device;
-    double span = fmin(self->full_scale - self->dark, ceiling);
-    struct scope_setup setup = {
+    return fmin(self->full_scale - self->dark, ceiling);
+}
+
+static struct scope_setup setup_of(const struct photodiode *self, double duration, double span)
+{
+    return (struct scope_setup){
         .channels = {{.number = self->channel,
                       .attenuation = self->attenuation,
                       .low = self->dark - HEADROOM * span,
@@ -94,6 +96,24 @@ static bool photodiode_start(struct device *device, double duration, double ceil
         .after = duration,
         .interval = SAMPLE_INTERVAL,
     };
+}
+
+static bool photodiode_preset(struct device *device, double duration, double ceiling,
+                              struct error *error)
+{
+    struct photodiode *self = (struct photodiode *)device;
+    struct scope_setup setup = setup_of(self, duration, span_of(self, ceiling));
+    nanos settled_at;
+
+    return scope_preset(self->scope, &setup, &settled_at, error);
+}
+
+static bool photodiode_start(struct device *device, double duration, double ceiling,
+                             struct error *error)
+{
+    struct photodiode *self = (struct photodiode *)device;
+    double span = span_of(self, ceiling);
+    struct scope_setup setup = setup_of(self, duration, span);
 
     self->range_share = span / (self->full_scale - self->dark);
     return scope_arm(self->scope, &setup, error);
@@ -130,6 +150,7 @@ const struct driver photodiode_driver = {
     .configure = photodiode_configure,
     .connect = photodiode_connect,
     .ops = &(const struct probe_ops){.flicker = photodiode_flicker,
+                                     .preset_recording = photodiode_preset,
                                      .start_recording = photodiode_start,
                                      .fetch_recording = photodiode_fetch},
 };

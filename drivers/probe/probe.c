@@ -42,6 +42,15 @@ bool probe_records_light(const struct device *probe)
     return ops_of(probe)->start_recording != NULL;
 }
 
+bool probe_preset_recording(struct device *probe, double duration, double ceiling,
+                            struct error *error)
+{
+    const struct probe_ops *ops = probe->driver->ops;
+
+    return !ops->preset_recording ||
+           device_blame(probe, ops->preset_recording(probe, duration, ceiling, error), error);
+}
+
 bool probe_start_recording(struct device *probe, double duration, double ceiling,
                            struct error *error)
 {

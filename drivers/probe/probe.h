@@ -29,6 +29,9 @@ struct probe_ops {
      */
     bool (*start_recording)(struct device *probe, double duration, double ceiling,
                             struct error *error);
+    /* Optional. Gets ready for that recording, so that it starts sooner. */
+    bool (*preset_recording)(struct device *probe, double duration, double ceiling,
+                             struct error *error);
     /* Dark level removed; the caller frees it. Too little light, or too much, is a failure. */
     bool (*fetch_recording)(struct device *probe, struct waveform *light, struct error *error);
 };
@@ -39,6 +42,8 @@ bool probe_colour(struct device *probe, struct probe_colour *colour, struct erro
 bool probe_flicker(struct device *probe, double frame_rate, bool with_jeita,
                    struct probe_flicker *flicker, struct error *error);
 bool probe_records_light(const struct device *probe);
+bool probe_preset_recording(struct device *probe, double duration, double ceiling,
+                            struct error *error);
 bool probe_start_recording(struct device *probe, double duration, double ceiling,
                            struct error *error);
 bool probe_fetch_recording(struct device *probe, struct waveform *light, struct error *error);

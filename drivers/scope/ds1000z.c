@@ -24,6 +24,9 @@
 #define DEFAULT_AC_SETTLING 2.0
 #define LONGEST_AC_SETTLING 30.0
 #define POLL_PERIOD (4 * MILLISECOND)
+/* A preset's arming is made anew if it has not shown by then, or is this old: knobs stay live. */
+#define PRESET_PATIENCE (500 * MILLISECOND)
+#define PRESET_LIFE (60 * SECOND)
 #define RATIO_TOLERANCE 1e-3
 
 enum { DEFAULT_PORT = 5555 };
@@ -42,6 +45,8 @@ struct ds1000z {
     bool preset; /* and no input has been changed since, nor a capture made */
     nanos settled_at;
 
+    bool started;    /* it has been told to arm for `setup`, and not been asked yet */
+    nanos filled_at; /* its memory, up to the trigger's place, at the earliest */
     bool armed;
     nanos earliest_end; /* of the capture: polling any sooner would only slow the scope */
     struct scope_setup setup;
@@ -68,7 +73,7 @@ static bool connect_scope(struct device *device, struct error *error)
 
     scope->inputs = 0;
     scope->prepared = false;
-    scope->armed = false;
+    scope->started = scope->armed = false;
     if (!scpi_open(&scope->scpi, &identity, error))
         return false;
     for (size_t i = 0; i < COUNT_OF(models); i++) {
@@ -82,12 +87,6 @@ static bool connect_scope(struct device *device, struct error *error)
     return true;
 }
 
-static bool same_channel(const struct scope_channel *a, const struct scope_channel *b)
-{
-    return a->number == b->number && a->attenuation == b->attenuation && a->low == b->low &&
-           a->high == b->high && a->ac_coupled == b->ac_coupled;
-}
-
 /* The probe ratio changes the scale, and the scale limits the offset: hence this order. */
 static bool show_channel(struct ds1000z *scope, size_t index, struct error *error)
 {
@@ -97,7 +96,7 @@ static bool show_channel(struct ds1000z *scope, size_t index, struct error *erro
     struct scope_channel *shown = &scope->shown[number - 1];
     struct scpi *scpi = &scope->scpi;
 
-    if (same_channel(shown, channel))
+    if (scope_channels_equal(shown, channel))
         return true;
     scope->preset = false;
     if (shown->number == 0 && !(scpi_set(scpi, error, ":CHAN%d:DISP ON", number) &&
@@ -156,12 +155,15 @@ static bool set_up(struct ds1000z *scope, struct error *error)
            scpi_set(scpi, error, ":ACQ:MDEP %ld", plan->depth);
 }
 
-/* Polls until `state` is `wanted`, or for the screen's duration plus `patience`. */
-static bool await(struct ds1000z *scope, const char *wanted, nanos patience,
+static nanos after_a_screen(const struct ds1000z *scope, nanos patience)
+{
+    return clock_now() + nanos_from_seconds(scope->plan.duration) + patience;
+}
+
+/* Polls until `state` is `wanted`, or until the deadline. */
+static bool await(struct ds1000z *scope, const char *wanted, nanos deadline,
                   struct scpi_answer *state, struct error *error)
 {
-    nanos deadline = clock_now() + nanos_from_seconds(scope->plan.duration) + patience;
-
     for (;;) {
         bool last = clock_now() >= deadline;
 
@@ -175,7 +177,7 @@ static bool await(struct ds1000z *scope, const char *wanted, nanos patience,
 
 static bool take_setup(struct ds1000z *scope, const struct scope_setup *setup, struct error *error)
 {
-    scope->armed = false;
+    scope->started = scope->armed = false;
     if ((scope->inputs == 0 || !scpi_is_open(&scope->scpi)) &&
         !connect_scope(&scope->device, error))
         return false;
@@ -196,34 +198,64 @@ static nanos settling_end(const struct ds1000z *scope)
     return clock_now() + (any ? scope->ac_settling : 0);
 }
 
+static bool start(struct ds1000z *scope, struct error *error)
+{
+    /* A running scope says WAIT too. Stopping it first leaves :SING as the only cause. */
+    scope->started =
+        scpi_set(&scope->scpi, error, ":STOP") && scpi_set(&scope->scpi, error, ":SING");
+    scope->filled_at =
+        clock_now() + nanos_from_seconds(scope->plan.duration / 2 - scope->plan.time_offset);
+    return scope->started;
+}
+
 static bool preset(struct device *device, const struct scope_setup *setup, nanos *settled_at,
                    struct error *error)
 {
     struct ds1000z *scope = (struct ds1000z *)device;
 
     scope->preset = take_setup(scope, setup, error);
-    if (scope->preset)
-        *settled_at = scope->settled_at = settling_end(scope);
-    return scope->preset;
+    if (!scope->preset)
+        return false;
+    *settled_at = scope->settled_at = settling_end(scope);
+    /* A signal that is still settling would trigger it. */
+    return scope->settled_at > clock_now() || start(scope, error);
+}
+
+/* Leaves `state` alone unless a preset has started this very capture. */
+static bool ask_preset(struct ds1000z *scope, const struct scope_setup *setup,
+                       struct scpi_answer *state, struct error *error)
+{
+    if (!scope->started || !scope_setups_equal(&scope->setup, setup) ||
+        !scpi_is_open(&scope->scpi) || clock_now() > scope->filled_at + PRESET_LIFE)
+        return true;
+    clock_sleep_until(scope->filled_at);
+    return await(scope, "WAIT", scope->filled_at + PRESET_PATIENCE, state, error);
+}
+
+static bool arm_anew(struct ds1000z *scope, const struct scope_setup *setup,
+                     struct scpi_answer *state, struct error *error)
+{
+    if (!take_setup(scope, setup, error))
+        return false;
+
+    nanos settled_at = scope->preset ? scope->settled_at : settling_end(scope);
+    clock_sleep_until(settled_at - SCOPE_ARMING_LEAD);
+    if (!start(scope, error))
+        return false;
+    clock_sleep_until(nanos_max(scope->filled_at, settled_at));
+    return await(scope, "WAIT", after_a_screen(scope, scope->scpi.timeout), state, error);
 }
 
 static bool arm(struct device *device, const struct scope_setup *setup, struct error *error)
 {
     struct ds1000z *scope = (struct ds1000z *)device;
     struct scpi *scpi = &scope->scpi;
-    struct scpi_answer state;
+    struct scpi_answer state = {0};
+    bool answered = ask_preset(scope, setup, &state, error) &&
+                    (strcmp(state.text, "WAIT") == 0 || arm_anew(scope, setup, &state, error));
 
-    if (!take_setup(scope, setup, error))
-        return false;
-    clock_sleep_until(scope->preset ? scope->settled_at : settling_end(scope));
-    scope->preset = false;
-
-    /* A running scope says WAIT too. Stopping it first leaves :SING as the only cause. */
-    if (!scpi_set(scpi, error, ":STOP") || !scpi_set(scpi, error, ":SING"))
-        return false;
-    /* It first fills its memory up to the trigger's place. */
-    clock_sleep(nanos_from_seconds(scope->plan.duration / 2 - scope->plan.time_offset));
-    if (!await(scope, "WAIT", scpi->timeout, &state, error))
+    scope->preset = scope->started = false;
+    if (!answered)
         return false;
     if (strcmp(state.text, "WAIT") != 0)
         return error_set(error,
@@ -285,7 +317,7 @@ static bool fetch(struct device *device, nanos patience, struct waveform *wavefo
         return error_set(error, "it was not armed for this capture");
     scope->armed = false;
     clock_sleep_until(scope->earliest_end);
-    if (!await(scope, "STOP", patience, &state, error))
+    if (!await(scope, "STOP", after_a_screen(scope, patience), &state, error))
         return false;
     if (strcmp(state.text, "STOP") != 0)
         return error_set(error,

@@ -94,12 +94,9 @@ static bool plan_horizontal(const struct scope_setup *setup, struct ds1000z_plan
     plan->duration = plan->time_scale * SCREEN_WIDTH;
     plan->time_offset = (setup->after - setup->before) / 2;
 
-    /* What the screen has to spare goes into the off time: before a rise, and after a fall. */
+    /* What the screen has to spare goes into a wait: after a fall, and before anything else. */
     double shift = SPARE_MOVED * (plan->duration - wanted) / 2;
-    if (setup->trigger == SCOPE_RISING)
-        plan->time_offset -= shift;
-    if (setup->trigger == SCOPE_FALLING)
-        plan->time_offset += shift;
+    plan->time_offset += setup->trigger == SCOPE_FALLING ? shift : -shift;
     for (size_t i = 0; i < COUNT_OF(depths); i++) {
         plan->depth = depths[i] / share;
         if (plan->duration / (double)plan->depth * ALMOST <= interval)

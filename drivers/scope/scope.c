@@ -2,6 +2,23 @@
 
 #include <assert.h>
 
+bool scope_channels_equal(const struct scope_channel *a, const struct scope_channel *b)
+{
+    return a->number == b->number && a->attenuation == b->attenuation && a->low == b->low &&
+           a->high == b->high && a->ac_coupled == b->ac_coupled;
+}
+
+bool scope_setups_equal(const struct scope_setup *a, const struct scope_setup *b)
+{
+    bool same = a->channel_count == b->channel_count && a->trigger == b->trigger &&
+                a->level == b->level && a->before == b->before && a->after == b->after &&
+                a->interval == b->interval;
+
+    for (size_t i = 0; same && i < a->channel_count; i++)
+        same = scope_channels_equal(&a->channels[i], &b->channels[i]);
+    return same;
+}
+
 static const struct scope_ops *ops_of(const struct device *scope)
 {
     assert(scope->driver->class == DEVICE_SCOPE);

@@ -6,6 +6,9 @@
 
 enum { SCOPE_MAX_CHANNELS = 4 };
 
+/* About what a scope takes to arm. That much of its inputs' settling may be left to `arm`. */
+#define SCOPE_ARMING_LEAD (40 * MILLISECOND)
+
 /* Volts are those at the probe's tip. */
 struct scope_channel {
     int number;         /* from 1 */
@@ -27,10 +30,14 @@ struct scope_setup {
     double interval; /* longest useful time between samples; a device may be unable to meet it */
 };
 
+bool scope_channels_equal(const struct scope_channel *a, const struct scope_channel *b);
+bool scope_setups_equal(const struct scope_setup *a, const struct scope_setup *b);
+
 struct scope_ops {
     /*
      * Optional. Takes the settings ahead of `arm`, for signals that have reached their level, and
-     * says when its inputs will have settled. Without this, `arm` itself waits for all of that.
+     * says when its inputs will have settled. If they have, it also starts to arm, without waiting.
+     * Without this, `arm` itself does all of that.
      */
     bool (*preset)(struct device *scope, const struct scope_setup *setup, nanos *settled_at,
                    struct error *error);

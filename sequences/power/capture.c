@@ -51,12 +51,20 @@ void capture_add_current(struct capture *capture, const struct run *run, enum pi
                                       .high = 2 * limit});
 }
 
+void capture_preset(struct run *run, const struct capture *capture)
+{
+    if (run->preset.settled_at == 0 && !run->preset.failed && run->stop->verdict == VERDICT_NONE)
+        run->preset.failed = !scope_preset(run->fixture->scope, &capture->setup,
+                                           &run->preset.settled_at, &run->preset.failure);
+}
+
 bool capture_arm(struct run *run, struct capture *capture)
 {
     struct error error;
 
     run->preset.settled_at = 0;
-    return run_device(run, scope_arm(run->fixture->scope, &capture->setup, &error), &error);
+    return run_device(run, !run->preset.failed, &run->preset.failure) &&
+           run_device(run, scope_arm(run->fixture->scope, &capture->setup, &error), &error);
 }
 
 static void to_amperes(struct waveform *waveform, double volts_per_ampere)

@@ -21,6 +21,11 @@ struct capture {
 void capture_add_voltage(struct capture *capture, const struct run *run, enum pin rail);
 void capture_add_current(struct capture *capture, const struct run *run, enum pin rail);
 
+/*
+ * Sets the scope for its next capture, so that it settles or arms while other work is done. It
+ * judges nothing: trouble is kept for capture_arm to note.
+ */
+void capture_preset(struct run *run, const struct capture *capture);
 /* Returns once the scope is seen to be armed. */
 bool capture_arm(struct run *run, struct capture *capture);
 /* Frees the scope early. It judges nothing: trouble is kept for capture_fetch to note. */

@@ -138,17 +138,19 @@ static bool light_can_wait(const struct run *run)
 /* Powers up, and collects the ramps in the wait for the light. */
 static bool sequence_around(struct run *run, struct capture *ramps)
 {
-    const struct moment *vdd_up = &run->power.memory->moments[EVENT_VDD_UP];
     bool all_but_light[PIN_COUNT];
     struct monitor_reading readings[RAIL_COUNT];
 
     memcpy(all_but_light, run->power.timing.has, sizeof all_but_light);
     all_but_light[PIN_LIGHT] = false;
-    if (!sequencer_up(run, all_but_light) ||
-        !run_wait_until(run, vdd_up->latest + nanos_from_seconds(ramps->setup.after)))
+    if (!sequencer_up(run, all_but_light))
         return false;
+
+    nanos recorded =
+        run->power.memory->moments[EVENT_VDD_UP].latest + nanos_from_seconds(ramps->setup.after);
     /* The cut of a runaway current must not wait for the scope. */
-    if (!watch_read_all(run, readings))
+    if (!run_wait_until(run, recorded - nanos_from_seconds(capture_slack / 2)) ||
+        !watch_read_all(run, readings) || !run_wait_until(run, recorded))
         return false;
     if (capture_collect(run, ramps))
         ripple_look_ahead(run);
@@ -173,7 +175,8 @@ bool power_up(struct run *run, enum power_view view)
             fmax(capture.setup.after, planned(run, EVENT_LIGHT_ON) + 2 * capture_slack);
     }
     run_say(run, NAN, "waiting out the off time");
-    if ((capture.setup.channel_count > 0 && !capture_arm(run, &capture)) || !supplies_await(run) ||
+    if (!supplies_set_strings(run, &run->recipe->strings.normal) ||
+        (capture.setup.channel_count > 0 && !capture_arm(run, &capture)) || !supplies_await(run) ||
         !sequencer_rest(run))
         return false;
 
@@ -188,6 +191,15 @@ bool power_up(struct run *run, enum power_view view)
     if (ok)
         ripple_look_ahead(run);
     return ok;
+}
+
+void power_preset_fall(struct run *run)
+{
+    struct capture capture = {0};
+
+    plan_capture(run, &capture, PHASE_DOWN);
+    if (capture.setup.channel_count > 0)
+        capture_preset(run, &capture);
 }
 
 bool power_down(struct run *run, enum power_view view)

@@ -14,6 +14,8 @@ enum power_view {
 bool power_select_rise(struct run *run, enum pin rail, enum rise_purpose purpose);
 
 bool power_up(struct run *run, enum power_view view);
+/* Lets the scope arm for the power-down's ramps while other steps run. */
+void power_preset_fall(struct run *run);
 /* Does all that it can, whatever fails. Harmless if nothing is on. */
 bool power_down(struct run *run, enum power_view view);
 

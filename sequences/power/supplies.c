@@ -27,10 +27,14 @@ bool supplies_set_strings(struct run *run, const struct string_drive *drive)
     };
     struct error error;
 
+    if (run->power.drive == drive)
+        return true;
+    run->power.drive = NULL;
     for (size_t i = 0; i < strings->count; i++) {
         if (!run_device(run, supply_apply(run->fixture->strings[i], &settings, &error), &error))
             return false;
     }
+    run->power.drive = drive;
     return true;
 }
 
@@ -194,8 +198,7 @@ bool supplies_start(struct run *run)
         if (run->recipe->has[rail] && !join(run, rail))
             return false;
     }
-    return switch_strings(run, false) && supplies_set_strings(run, &run->recipe->strings.normal) &&
-           (run->recipe->strings.count == 0 || inhibit(run, false));
+    return switch_strings(run, false) && (run->recipe->strings.count == 0 || inhibit(run, false));
 }
 
 bool supplies_read(struct run *run, struct device *supply, struct supply_status *status)

@@ -9,7 +9,10 @@ bool supplies_claim(struct run *run);
 /* After the heartbeat has stopped. Harmless if nothing was claimed. */
 void supplies_release(struct run *run);
 
-/* With the switches open: sets and reads back level and protection, then switches the rails on. */
+/*
+ * With the switches open: sets and reads back level and protection, then switches the rails on.
+ * The strings' supplies are only switched off; each power-up sees to their drive.
+ */
 bool supplies_start(struct run *run);
 /* Likewise for one rail, at another level. */
 bool supplies_set_level(struct run *run, enum pin rail, double level);
@@ -18,7 +21,7 @@ bool supplies_await(struct run *run);
 /* Switches off every supply that the panel uses and no other run does, going on past a failure. */
 bool supplies_stop(struct run *run);
 
-/* Sets the strings' supplies, whose outputs must be off. */
+/* Sets the strings' supplies, whose outputs must be off, unless they have this drive already. */
 bool supplies_set_strings(struct run *run, const struct string_drive *drive);
 /* Switching off goes on past a failure. While `cycles_strings`, it uses any inhibit line. */
 bool supplies_light_strings(struct run *run, bool on);

@@ -60,10 +60,13 @@ static bool hdr(struct run *run, const void *settings)
 
     bool ok = backlight_judge_strings(run, "bl.hdr", &strings->hdr);
     ok &= judge_luminance(run);
-    if (run->step->verdict == VERDICT_ERROR || !change_drive(run, &strings->normal))
+    if (run->step->verdict == VERDICT_ERROR)
         return false;
+    /* The next power-up restores the drive, in its off time. */
+    if (ok && step_precedes_power_off(run))
+        return run_may_go_on(run) && sequencer_switch_light(run, false);
     /* After a fail the step may be tried again. */
-    return (ok && step_precedes_power_off(run)) || (sequencer_switch_light(run, true) && ok);
+    return change_drive(run, &strings->normal) && sequencer_switch_light(run, true) && ok;
 }
 
 const struct step_kind hdr_step = {

@@ -2,6 +2,8 @@
  * VDD inrush: a short power-on of its own, with the edge that the inrush limit is stated for. No
  * signal is driven, and the rail is off again before the capture is fetched.
  */
+#include "sequences/steps/inrush.h"
+
 #include <math.h>
 
 #include "sequences/power/capture.h"
@@ -91,18 +93,34 @@ static bool judge(struct run *run, const struct capture *capture, double window,
            ok;
 }
 
-static bool inrush(struct run *run, const void *memory)
+static struct capture capture_of(const struct run *run, const struct settings *settings)
 {
-    const struct settings *settings = memory;
     double rise = run->recipe->rails[PIN_VDD].inrush_rise.typ;
     struct capture capture = {.setup = {.trigger = SCOPE_RISING,
                                         .before = 4 * rise,
                                         .after = settings->window,
                                         .interval = rise / samples_per_rise}};
-    struct monitor_reading at_end;
 
     capture_add_voltage(&capture, run, PIN_VDD);
     capture_add_current(&capture, run, PIN_VDD);
+    return capture;
+}
+
+void inrush_look_ahead(struct run *run)
+{
+    if (step_next(run)->kind != &inrush_step || !step_is_next_at_scope(run, &inrush_step))
+        return;
+
+    struct capture capture = capture_of(run, step_next(run)->settings);
+    capture_preset(run, &capture);
+}
+
+static bool inrush(struct run *run, const void *memory)
+{
+    const struct settings *settings = memory;
+    struct capture capture = capture_of(run, settings);
+    struct monitor_reading at_end;
+
     run_say(run, NAN, "arming the scope");
     bool ok = sequencer_see_discharged(run) && power_select_rise(run, PIN_VDD, RISE_INRUSH) &&
               capture_arm(run, &capture) && supplies_await(run) && sequencer_rest(run) &&

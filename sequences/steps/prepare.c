@@ -8,6 +8,7 @@
 #include "sequences/power/sequencer.h"
 #include "sequences/power/supplies.h"
 #include "sequences/steps/environment.h"
+#include "sequences/steps/inrush.h"
 #include "sequences/steps/step.h"
 #include "sequences/turn.h"
 
@@ -210,7 +211,10 @@ static bool prepare(struct run *run, const void *settings)
         return false;
     run->pattern = "black";
     run_say(run, NAN, "setting the supplies");
-    return supplies_start(run) && connect_devices(run, STAGE_SUPPLIED);
+    if (!supplies_start(run))
+        return false;
+    inrush_look_ahead(run);
+    return connect_devices(run, STAGE_SUPPLIED);
 }
 
 const struct step_kind prepare_step = {.name = "prepare", .after = POWER_OFF, .run = prepare};

@@ -77,7 +77,9 @@ static bool time_transition(struct run *run, double window, int from, int to, do
     struct error error;
 
     run_say(run, NAN, "level %d to %d", from, to);
-    if (!run_show(run, light_grey(from).text) ||
+    if (!run_may_go_on(run) ||
+        !run_device(run, probe_preset_recording(photodiode, window, ceiling, &error), &error) ||
+        !run_show(run, light_grey(from).text) ||
         !run_device(run, probe_start_recording(photodiode, window, ceiling, &error), &error) ||
         !run_wait(run, share_before_step * window) || !run_show(run, light_grey(to).text) ||
         !run_device(run, probe_fetch_recording(photodiode, &light, &error), &error))

@@ -6,8 +6,8 @@
 #include "sequences/analysis/extremes.h"
 #include "sequences/fit.h"
 #include "sequences/power/capture.h"
+#include "sequences/power/power.h"
 #include "sequences/steps/step.h"
-#include "sequences/turn.h"
 
 static const double frames_watched = 2.5;
 static const double sample_interval = 5e-6;
@@ -64,27 +64,21 @@ static struct capture capture_of(const struct run *run, enum pin pin)
     return capture;
 }
 
-/* Unless that has been done, or has failed. */
-static bool preset(struct run *run, enum pin pin)
-{
-    struct capture capture = capture_of(run, pin);
-
-    if (run->preset.settled_at == 0 && !run->preset.failed)
-        run->preset.failed = !scope_preset(run->fixture->scope, &capture.setup,
-                                           &run->preset.settled_at, &run->preset.failure);
-    return !run->preset.failed;
-}
-
 void ripple_look_ahead(struct run *run)
 {
-    const struct plan_step *step = step_next(run);
+    if (!step_is_next_at_scope(run, &ripple_step))
+        return;
 
-    /* Every plan ends in a power-off. */
-    while (!(step->kind->uses & USES_SCOPE) && step->kind->after != POWER_OFF)
-        step++;
-    /* A shared scope goes to other slots meanwhile. */
-    if (step->kind == &ripple_step && !turn_is_needed(run->fixture, USES_SCOPE))
-        preset(run, run->recipe->rails[PIN_VDD].ripple.given ? PIN_VDD : PIN_BL);
+    struct capture capture =
+        capture_of(run, run->recipe->rails[PIN_VDD].ripple.given ? PIN_VDD : PIN_BL);
+    capture_preset(run, &capture);
+}
+
+static bool arm_when_settled(struct run *run, struct capture *capture)
+{
+    capture_preset(run, capture);
+    return run_wait_until(run, run->preset.settled_at - SCOPE_ARMING_LEAD) &&
+           capture_arm(run, capture);
 }
 
 static bool measure_rail(struct run *run, enum pin pin)
@@ -94,9 +88,7 @@ static bool measure_rail(struct run *run, enum pin pin)
 
     run_say(run, NAN, "%s on %s", pin_names[pin], rail->ripple_pattern);
     bool ok =
-        run_show(run, rail->ripple_pattern) &&
-        run_device(run, preset(run, pin), &run->preset.failure) &&
-        run_wait_until(run, run->preset.settled_at) && capture_arm(run, &capture) &&
+        run_show(run, rail->ripple_pattern) && arm_when_settled(run, &capture) &&
         capture_fetch(run, &capture) &&
         run_measure(run, (struct finding){.name = NAME("%s.ripple", pin_names[pin]),
                                           .value = waveform_peak_to_peak(&capture.waveforms[0]),
@@ -114,6 +106,8 @@ static bool ripple(struct run *run, const void *settings)
         if (run->recipe->rails[pin].ripple.given && !measure_rail(run, pin))
             return false;
     }
+    if (step_is_next_at_scope(run, &power_off_step))
+        power_preset_fall(run);
     return true;
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/buffer.h"
 #include "base/memory.h"
+#include "sequences/turn.h"
 
 static const struct step_kind *const kinds[] = {
     &inrush_step,    &power_on_step, &currents_step, &ripple_step,     &backlight_step,
@@ -32,6 +33,21 @@ const struct step_kind *step_kind_find(const char *name, struct error *error)
 const struct plan_step *step_next(const struct run *run)
 {
     return &run->plan->steps[run->step - run->record->steps + 1];
+}
+
+static const struct plan_step *next_at_scope(const struct run *run)
+{
+    const struct plan_step *step = step_next(run);
+
+    /* Every plan ends in a power-off. */
+    while (!(step->kind->uses & USES_SCOPE) && step->kind->after != POWER_OFF)
+        step++;
+    return step;
+}
+
+bool step_is_next_at_scope(const struct run *run, const struct step_kind *kind)
+{
+    return next_at_scope(run)->kind == kind && !turn_is_needed(run->fixture, USES_SCOPE);
 }
 
 bool step_precedes_power_off(const struct run *run)

@@ -51,5 +51,7 @@ const struct step_kind *step_kind_find(const char *name, struct error *error);
 
 /* The step after the one under way, which must not be the plan's last. */
 const struct plan_step *step_next(const struct run *run);
+/* Whether such a step is the scope's next task. Never for a shared scope, which goes to others. */
+bool step_is_next_at_scope(const struct run *run, const struct step_kind *kind);
 /* Whether a power-off comes next, so that nothing need be made ready for another reading. */
 bool step_precedes_power_off(const struct run *run);

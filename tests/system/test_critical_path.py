@@ -7,4 +7,4 @@ from support.station import PANELS
 
 @pytest.mark.parametrize("panel", PANELS)
 def test_line_skips_no_wait_and_adds_little(tmp_path, panel):
-    assert 1 <= measure_panel(tmp_path, panel, fast=True).ratio <= 1.05
+    assert 1 <= measure_panel(tmp_path, panel, fast=True).ratio <= 1.025

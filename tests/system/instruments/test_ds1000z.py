@@ -231,13 +231,14 @@ def test_a_capture_at_once_is_forced(shell, scope):
 
 
 @pytest.mark.parametrize("settings, seconds", [({}, 2), ({"ac_settling": "300 ms"}, 0.3)])
-def test_ac_coupling_settles_before_arming(rig, peer, settings, seconds):
+def test_ac_coupling_settles_before_the_trigger(rig, peer, settings, seconds):
     shell = rig.shell(scope={"driver": "ds1000z", **peer.address, **settings})
     times = [shell("now scope")]
     for coupling in (0, 1):
         arm(shell, (1, 10, -0.2, 0.2, coupling), trigger=AT_ONCE, before=0)
         times.append(shell("now scope"))
-    assert (times[2] - times[1]) - (times[1] - times[0]) == pytest.approx(seconds * 1e9)
+    assert times[1] - times[0] < 1e8
+    assert seconds * 1e9 <= times[2] - times[1] < seconds * 1e9 + 1e8
 
 
 def test_a_preset_starts_the_settling_for_one_capture(shell):
@@ -248,6 +249,45 @@ def test_a_preset_starts_the_settling_for_one_capture(shell):
     for least in (settled, settled + 2e9):
         shell("arm scope", *setup)
         assert least <= shell("now scope") < least + 1e8
+
+
+EDGE = (RISING, 6, 1e-3, 3e-3, 2e-6, *VOLTS)
+
+
+def test_a_preset_arms_without_waiting(shell, scope):
+    began = shell("now scope")
+    shell("preset scope", *EDGE)
+    assert shell("now scope") == began and ":TRIG:STAT?" not in scope.log
+    shell("arm scope", *EDGE)
+    assert scope.log.count(":SING") == 1 and scope.state == "WAIT"
+    scope.trigger()
+    assert_shows(shell("fetch scope")[0], ramp)
+
+
+def test_a_preset_is_no_arming(shell):
+    shell("preset scope", *EDGE)
+    with refused("not armed"):
+        shell("fetch scope")
+
+
+def test_a_preset_that_triggered_meanwhile_is_armed_anew(shell, scope):
+    shell("preset scope", *EDGE)
+    scope.trigger()
+    shell("arm scope", *EDGE)
+    assert scope.log.count(":SING") == 2 and not scope.triggered
+
+
+@pytest.mark.parametrize("place, value", [(0, FALLING), (1, 5), (2, 2e-3), (3, 9e-3), (4, 1e-6),
+                                          (8, 20)])
+def test_a_preset_for_another_capture_is_armed_anew(shell, scope, place, value):
+    shell("preset scope", *EDGE)
+    shell("arm scope", *EDGE[:place], value, *EDGE[place + 1:])
+    assert scope.log.count(":SING") == 2
+
+
+def test_a_settling_input_is_not_armed_by_a_preset(shell, scope):
+    shell("preset scope", AT_ONCE, 0, 0, 3e-3, 2e-6, 1, 10, -0.2, 0.2, 1)
+    assert ":SING" not in scope.log
 
 
 def test_an_endless_settling_time_is_refused(rig, peer):

@@ -1,4 +1,5 @@
 /* What is done during a wait must not shorten it, nor delay an edge that has a maximum. */
+#include <stdio.h>
 #include <string.h>
 
 #include "tests/unit/support/check.h"
@@ -118,6 +119,58 @@ static void hdr_relights_the_panel_for_a_step_that_follows(void **state)
     assert_near(rig_measurement(rig, "optical.luminance")->value, 400, 50);
 }
 
+/* The sheet's normal current is 55 mA a string, and 90 mA with HDR. */
+static void the_next_power_up_ends_the_hdr_drive(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("power-on, hdr, power-off, power-on, luminance"));
+    run_to("own", NULL, VERDICT_PASS);
+    assert_near(rig_measurement(rig, "optical.luminance")->value, 400, 50);
+    for (size_t i = 0; i < rig->recipe->strings.count; i++)
+        assert_near(rig->circuit->supplies[RAIL_COUNT + i].current_limit, 0.055, 1e-4);
+}
+
+static void the_next_run_ends_the_hdr_drive(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("power-on, luminance, hdr"));
+    run_to("own", NULL, VERDICT_PASS);
+    assert_near(rig->circuit->supplies[RAIL_COUNT].current_limit, 0.090, 1e-4);
+    run_to("own", NULL, VERDICT_PASS);
+    assert_near(rig_measurement(rig, "optical.luminance")->value, 400, 50);
+}
+
+static double duration_of(const char *plan, const char *name)
+{
+    char text[128];
+
+    snprintf(text, sizeof text, "plans:\n  own: [%s]\n", plan);
+    rig_destroy(rig);
+    rig = rig_create(MODULE, "plans:\n", text);
+    run_to("own", NULL, VERDICT_PASS);
+    return step_named(name)->duration;
+}
+
+static void the_scope_arms_during_other_work(void **state)
+{
+    const double arming = 0.015; /* of the virtual scope */
+
+    (void)state;
+    rig = rig_create(MODULE, NULL, NULL);
+
+    double unprepared = duration_of("power-on, luminance", "power-off");
+    assert_true(duration_of("power-on, ripple, luminance", "power-off") < unprepared - arming);
+}
+
+static void a_power_cycle_does_not_spoil_the_capture_of_the_fall(void **state)
+{
+    (void)state;
+    rig = rig_create(OPEN_CELL, WITH_PLAN("power-on, ripple, vcom"));
+    run_to("own", NULL, VERDICT_PASS);
+    assert_true(step_named("power-off")->duration > 0.08); /* it waited for a capture of its own */
+    assert_non_null(rig_measurement(rig, "vdd.fall_reversal"));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -128,6 +181,10 @@ int main(void)
                                   tear_down),
         cmocka_unit_test_teardown(the_rails_are_watched_while_point_probes_connect, tear_down),
         cmocka_unit_test_teardown(hdr_relights_the_panel_for_a_step_that_follows, tear_down),
+        cmocka_unit_test_teardown(the_next_power_up_ends_the_hdr_drive, tear_down),
+        cmocka_unit_test_teardown(the_next_run_ends_the_hdr_drive, tear_down),
+        cmocka_unit_test_teardown(the_scope_arms_during_other_work, tear_down),
+        cmocka_unit_test_teardown(a_power_cycle_does_not_spoil_the_capture_of_the_fall, tear_down),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
