@@ -51,9 +51,15 @@ def test_every_record_and_figure_reads_as_it_did(database, kept):
     assert lcmstation("db", "check", "--db", database).returncode == 0
 
 
-def test_work_goes_on_where_it_stopped(database, kept):
+def test_work_goes_on_where_it_stopped(database, kept, tmp_path):
     last = one(database, "SELECT max(id) FROM runs")
-    done = lcmstation("batch", "-", "--sim", "--fast", "--resume", "--db", database, input=BATCH)
+    # Its recipes as they were then, since a pass under another recipe would be tested again.
+    with closing(sqlite3.connect(database)) as connection:
+        for panel, body in connection.execute(
+                "SELECT panel, body FROM runs JOIN texts ON texts.id = recipe"):
+            (tmp_path / f"{panel}.yaml").write_text(body, "utf-8")
+    done = lcmstation("batch", "-", "--sim", "--fast", "--resume", "--db", database, "--recipes",
+                      tmp_path, input=BATCH)
     assert done.returncode == 0, done.stderr
     with Daemon(database, "--sim", "--fast") as daemon:
         assert start_keyed(daemon, kept["token"]).headers["Idempotent-Replayed"] == "true"
