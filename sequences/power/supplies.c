@@ -11,6 +11,8 @@
 #define SETTLE_POLL (20 * MILLISECOND)
 /* What the heartbeat's relay may take to open. */
 #define RELAY_DROP_OUT SECOND
+/* Supplies that read back as off no longer ago than this are not told again at the run's end. */
+#define JUST_NOW (250 * MILLISECOND)
 
 static const double level_tolerance = 0.02;
 /* A string's supply limits its voltage just short of its trip, so an open string shows as such. */
@@ -45,6 +47,7 @@ static bool switch_strings(struct run *run, bool on)
 
     for (size_t i = 0; i < run->recipe->strings.count && (ok || !on); i++)
         ok &= run_device(run, supply_set_output(run->fixture->strings[i], on, &error), &error);
+    run->power.strings_seen_off = ok && !on ? clock_now() : 0;
     return ok;
 }
 
@@ -254,7 +257,8 @@ bool supplies_stop(struct run *run)
         if (run->recipe->has[rail])
             ok &= run_device(run, leave(run, rail, &error), &error);
     }
-    ok &= switch_strings(run, false);
+    if (run->power.strings_seen_off == 0 || clock_now() - run->power.strings_seen_off > JUST_NOW)
+        ok &= switch_strings(run, false);
     run->power.supplied = !ok;
     return ok;
 }

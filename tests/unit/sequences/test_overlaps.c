@@ -140,6 +140,29 @@ static void the_next_run_ends_the_hdr_drive(void **state)
     assert_near(rig_measurement(rig, "optical.luminance")->value, 400, 50);
 }
 
+static void press_a_string_on(void *context, size_t index)
+{
+    (void)context;
+    if (strcmp(rig->record->steps[index].name, "margins") != 0)
+        return;
+    clock_sleep(SECOND);
+    rig->circuit->supplies[RAIL_COUNT].on = true;
+}
+
+static void strings_are_switched_off_again_unless_just_seen_off(void **state)
+{
+    const double eight_strings = 8 * 2 * 0.002; /* a write and its read-back, 2 ms each */
+
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("margins"));
+    run_to("own", NULL, VERDICT_PASS);
+    assert_true(step_named("power-off")->duration < eight_strings);
+    rig->observer.step_ended = press_a_string_on;
+    run_to("own", NULL, VERDICT_PASS);
+    assert_false(rig->circuit->supplies[RAIL_COUNT].on);
+    assert_true(step_named("power-off")->duration > eight_strings);
+}
+
 static double duration_of(const char *plan, const char *name)
 {
     char text[128];
@@ -181,6 +204,7 @@ int main(void)
                                   tear_down),
         cmocka_unit_test_teardown(the_rails_are_watched_while_point_probes_connect, tear_down),
         cmocka_unit_test_teardown(hdr_relights_the_panel_for_a_step_that_follows, tear_down),
+        cmocka_unit_test_teardown(strings_are_switched_off_again_unless_just_seen_off, tear_down),
         cmocka_unit_test_teardown(the_next_power_up_ends_the_hdr_drive, tear_down),
         cmocka_unit_test_teardown(the_next_run_ends_the_hdr_drive, tear_down),
         cmocka_unit_test_teardown(the_scope_arms_during_other_work, tear_down),
