@@ -156,8 +156,10 @@ bool run_show(struct run *run, const char *pattern)
 {
     struct error error;
 
+    /* A picture that was left from an earlier power cycle is new to the panel all the same. */
     if (run->pattern && strcmp(run->pattern, pattern) == 0)
-        return run_may_go_on(run);
+        return run_wait_until(run, run->power.memory->moments[EVENT_VIDEO_ON].latest +
+                                       nanos_from_seconds(run->recipe->pattern_settle.set));
     text_copy(run->pattern_text, sizeof run->pattern_text, pattern);
     run->pattern = run->pattern_text;
     return run_device(run, video_show(run->fixture->video, pattern, &error), &error) &&

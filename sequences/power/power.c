@@ -152,7 +152,10 @@ static bool sequence_around(struct run *run, struct capture *ramps)
     if (!run_wait_until(run, recorded - nanos_from_seconds(capture_slack / 2)) ||
         !watch_read_all(run, readings) || !run_wait_until(run, recorded))
         return false;
-    if (capture_collect(run, ramps))
+
+    bool collected = capture_collect(run, ramps);
+    watch_look_for_collapse(run);
+    if (collected)
         ripple_look_ahead(run);
     watch_look_for_collapse(run); /* a rail that went meanwhile is not lit */
     return sequencer_switch_light(run, true);

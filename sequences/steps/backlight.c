@@ -40,9 +40,14 @@ bool backlight_read_fault(struct run *run, bool *fault)
     return ok;
 }
 
+nanos backlight_steady_at(const struct run *run)
+{
+    return run->power.memory->moments[EVENT_LIGHT_ON].latest + START_TIME;
+}
+
 bool backlight_await_steady(struct run *run)
 {
-    return run_wait_until(run, run->power.memory->moments[EVENT_LIGHT_ON].latest + START_TIME);
+    return run_wait_until(run, backlight_steady_at(run));
 }
 
 bool backlight_await_start(struct run *run)

@@ -8,6 +8,7 @@
 bool backlight_await_start(struct run *run);
 /* Likewise, but a fault that DET has shown since then is not forgotten. */
 bool backlight_await_steady(struct run *run);
+nanos backlight_steady_at(const struct run *run);
 
 /* Whether DET has shown a fault since the last look; never, where there is no DET line. */
 bool backlight_read_fault(struct run *run, bool *fault);

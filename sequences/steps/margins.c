@@ -4,12 +4,16 @@
 #include "sequences/power/power.h"
 #include "sequences/power/supplies.h"
 #include "sequences/power/watch.h"
+#include "sequences/steps/backlight.h"
 #include "sequences/steps/light.h"
 #include "sequences/steps/load.h"
 #include "sequences/steps/step.h"
 
 /* The panel must never see a level outside its range, and no supply is exact. */
 static const double inset = 0.005;
+
+/* Enough for a monitor's averaged reading. */
+#define READING_TIME (50 * MILLISECOND)
 
 static double waits(const void *settings, const struct recipe *recipe,
                     const struct schedule *schedule)
@@ -65,10 +69,10 @@ static bool test_at(struct run *run, const char *end, double level)
     if (!power_up(run, VIEW_NONE))
         return run->step->verdict == VERDICT_FAIL &&
                run_prefix_reason(run, "at a VDD of %s", QUANTITY(level, "V"));
-    /* VDD's current need not wait for the backlight to be steady. */
-    return run_show(run, "white") && judge_draw(run, end) &&
-           light_read_pattern(run, "white", &white) && judge_picture(run, end, &white) &&
-           power_down(run, VIEW_NONE);
+    /* As late as costs no time, since a panel may show its own black while its link comes up. */
+    return run_show(run, "white") && run_wait_until(run, backlight_steady_at(run) - READING_TIME) &&
+           judge_draw(run, end) && light_read_pattern(run, "white", &white) &&
+           judge_picture(run, end, &white) && power_down(run, VIEW_NONE);
 }
 
 static bool margins(struct run *run, const void *settings)

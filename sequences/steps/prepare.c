@@ -20,8 +20,8 @@
 /* When a device is connected. */
 enum stage {
     STAGE_AT_ONCE,
-    STAGE_IN_TURN,  /* shared ones, once the rails have been seen down */
-    STAGE_SUPPLIED, /* the many point probes, while the off time runs and the supplies rise */
+    STAGE_IN_TURN, /* shared ones, once the rails have been seen down */
+    STAGE_RESTING, /* the many point probes, while the off time runs */
 };
 
 /* The uses that call for this device; 0 for one that every plan needs. */
@@ -89,7 +89,7 @@ static enum stage stage_of(const struct run *run, struct device *device)
 {
     if (sharing_needs_turn(device))
         return STAGE_IN_TURN;
-    return uses_of(run, device) == USES_POINT_PROBES ? STAGE_SUPPLIED : STAGE_AT_ONCE;
+    return uses_of(run, device) == USES_POINT_PROBES ? STAGE_RESTING : STAGE_AT_ONCE;
 }
 
 static bool connect_devices(struct run *run, enum stage stage)
@@ -108,9 +108,6 @@ static bool connect_devices(struct run *run, enum stage stage)
             !run_device(run, device_connect(roles[i].device, &error), &error))
             return false;
         record_instrument(run, &roles[i]);
-        /* Behind a switch that is stuck, the supply is now reaching the panel. */
-        if (stage == STAGE_SUPPLIED && !sequencer_see_discharged(run))
-            return false;
     }
     return turn_end(run);
 }
@@ -210,11 +207,14 @@ static bool prepare(struct run *run, const void *settings)
         !run_device(run, video_start(run->fixture->video, &run->recipe->mode, &error), &error))
         return false;
     run->pattern = "black";
+    /* Before the supplies: a probe may take 20 s to zero, and a stuck switch would go unseen. */
+    if (!connect_devices(run, STAGE_RESTING))
+        return false;
     run_say(run, NAN, "setting the supplies");
     if (!supplies_start(run))
         return false;
     inrush_look_ahead(run);
-    return connect_devices(run, STAGE_SUPPLIED);
+    return true;
 }
 
 const struct step_kind prepare_step = {.name = "prepare", .after = POWER_OFF, .run = prepare};

@@ -137,12 +137,15 @@ class Timeline:
     def rested(self) -> float:
         return max(self.now, self.down_at + self.off_time, self.supplied)
 
-    def prepare(self, probe_count: int) -> None:
+    def prepare(self, probe_count: int, is_first: bool) -> None:
+        """The first unit connects the instruments, and cannot know that its off time is over."""
         rails = len(self.recipe["rails"])
         rails_set = RELAY + rails * (SET_RAIL + SWITCH)
-        strings_set = rails_set + self.strings * (IDENTIFY + SWITCH + SET_STRING)
+        strings_set = rails_set + self.strings * (is_first * IDENTIFY + SWITCH + SET_STRING)
         self.supplied = max(rails_set + SUPPLY_RISE + READ_RAIL, strings_set)
-        self.now = max(self.probes(probe_count) * ZEROING, CLIMATE, FRAME)
+        self.now = max(is_first * self.probes(probe_count) * ZEROING, CLIMATE, FRAME)
+        if not is_first:
+            self.down_at = -self.off_time
 
     def inrush(self) -> None:
         self.scope_free = self.rested() + INRUSH_WINDOW
@@ -242,8 +245,9 @@ class Timeline:
             self.power_off(captured=False)
 
 
-def critical_path(recipe: Yaml, found: dict[str, float], probes_in_turn: bool = True) -> float:
-    """Seconds for `line`, from a cold start until the supplies are off.
+def critical_path(recipe: Yaml, found: dict[str, float], is_first: bool,
+                  probes_in_turn: bool = True) -> float:
+    """Seconds for `line`, from its start until the supplies are off.
 
     `found` gives vcom.readings and vcom.stores, which depend on the unit. One emulator serves all
     of the bench's probes, so they answer in turn; real ones on ports of their own need not.
@@ -251,7 +255,7 @@ def critical_path(recipe: Yaml, found: dict[str, float], probes_in_turn: bool = 
     steps = [next(iter(step.items())) if isinstance(step, dict) else (step, {})
              for step in recipe["plans"]["line"]]
     timeline = Timeline(recipe, found, probes_in_turn)
-    timeline.prepare(POINTS if "uniformity" in dict(steps) else 1)
+    timeline.prepare(POINTS if "uniformity" in dict(steps) else 1, is_first)
     for name, settings in steps:
         getattr(timeline, name.replace("-", "_"))(**settings)
     return timeline.now + len(recipe["rails"]) * SWITCH

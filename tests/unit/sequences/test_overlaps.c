@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "sequences/steps/step.h"
 #include "tests/unit/support/check.h"
 #include "tests/unit/support/rig.h"
 
@@ -89,25 +90,54 @@ static void a_stalled_scope_delays_the_light_only_if_that_has_no_maximum(void **
     assert_near(rig_measurement(rig, "timing.t3")->value, 0.645, 0.005);
 }
 
-static void stick_the_switch(void *context, const struct run_progress *progress)
+static int probes_seen;
+
+static void see_supplies_off(void *context, const struct run_progress *progress)
 {
     (void)context;
-    if (!strstr(progress->activity, "connecting to point4"))
+    if (!strstr(progress->activity, "connecting to point"))
         return;
-    circuit_enter(rig->circuit);
-    rig->circuit->lines[LINE_VDD_SWITCH].level = true;
-    circuit_settle(rig->circuit);
-    circuit_leave(rig->circuit);
+    probes_seen++;
+    for (enum pin rail = 0; rail < RAIL_COUNT; rail++)
+        assert_false(rig->circuit->supplies[rail].on);
 }
 
-static void the_rails_are_watched_while_point_probes_connect(void **state)
+static void no_supply_is_on_while_a_probe_zeroes(void **state)
 {
     (void)state;
     rig = rig_create(MODULE, NULL, NULL);
-    rig->observer.progressed = stick_the_switch;
-    rig_run(rig, "line", NULL);
-    assert_int_equal(step_named("prepare")->verdict, VERDICT_ERROR);
-    assert_contains(rig->record->reason, "with its switch open");
+    rig->observer.progressed = see_supplies_off;
+    run_to("line", NULL, VERDICT_PASS);
+    assert_int_equal(probes_seen, 8);
+}
+
+/* `prepare` leaves black up, and this panel's light follows its video within the settling time. */
+static void a_picture_from_an_earlier_power_cycle_settles_again(void **state)
+{
+    (void)state;
+    rig = rig_create(rig_models[3], WITH_PLAN("power-on, currents"));
+    rig->recipe->pattern_settle.set = 2;
+    rig->recipe->rails[PIN_VDD].loads[0].state = "black";
+    rig->recipe->rails[PIN_VDD].load_count = 1;
+    run_to("own", NULL, VERDICT_PASS);
+    assert_true(since_vdd_rose(step_named("currents")) > 2);
+}
+
+static void a_stop_presets_no_scope(void **state)
+{
+    (void)state;
+    rig = rig_create(MODULE, WITH_PLAN("power-on, ripple"));
+    rig_run(rig, "own", NULL);
+
+    struct run run = {.recipe = rig->recipe,
+                      .plan = rig->recipe->plans,
+                      .record = rig->record,
+                      .step = &rig->record->steps[1],
+                      .fixture = rig->station->fixtures[0],
+                      .stop = &(struct stop_request){.taken = ATOMIC_FLAG_INIT}};
+    assert_true(step_is_next_at_scope(&run, &ripple_step));
+    stop_request_make(run.stop, VERDICT_ABORTED, "stopped by the test");
+    assert_false(step_is_next_at_scope(&run, &ripple_step));
 }
 
 static void hdr_relights_the_panel_for_a_step_that_follows(void **state)
@@ -202,7 +232,9 @@ int main(void)
         cmocka_unit_test_teardown(a_stop_does_not_wait_for_it, tear_down),
         cmocka_unit_test_teardown(a_stalled_scope_delays_the_light_only_if_that_has_no_maximum,
                                   tear_down),
-        cmocka_unit_test_teardown(the_rails_are_watched_while_point_probes_connect, tear_down),
+        cmocka_unit_test_teardown(no_supply_is_on_while_a_probe_zeroes, tear_down),
+        cmocka_unit_test_teardown(a_picture_from_an_earlier_power_cycle_settles_again, tear_down),
+        cmocka_unit_test_teardown(a_stop_presets_no_scope, tear_down),
         cmocka_unit_test_teardown(hdr_relights_the_panel_for_a_step_that_follows, tear_down),
         cmocka_unit_test_teardown(strings_are_switched_off_again_unless_just_seen_off, tear_down),
         cmocka_unit_test_teardown(the_next_power_up_ends_the_hdr_drive, tear_down),
