@@ -51,13 +51,21 @@ def print_table(figures: list[Figure]) -> None:
         print("|", " | ".join(map(str.ljust, row, widths)), "|")
 
 
-def measure(name: str, quick: bool) -> list[Figure]:
-    began = time.monotonic()
+def read_ticks() -> tuple[int, int]:
+    """All processor time so far, and that which a hypervisor gave to other machines."""
+    ticks = list(map(int, Path("/proc/stat").read_text().split()[1:9]))
+    return sum(ticks), ticks[-1]
+
+
+def measure(name: str, quick: bool) -> tuple[list[Figure], float]:
+    """Also gives the percentage of time that was stolen meanwhile, which upsets any timing."""
+    began, before = time.monotonic(), read_ticks()
     # Not in the system's temporary folder, which may be in memory.
     with tempfile.TemporaryDirectory(prefix="bench-", dir=BUILD) as folder:
         figures = list(importlib.import_module(f"bench.{name}").measure(Path(folder), quick))
+    elapsed, stolen = (now - then for now, then in zip(read_ticks(), before))
     print(f"{name}: {time.monotonic() - began:.0f} s", file=sys.stderr)
-    return figures
+    return figures, 100 * stolen / max(elapsed, 1)
 
 
 def main() -> None:
@@ -70,16 +78,20 @@ def main() -> None:
     for name in set(options.names) - set(BENCHMARKS):
         parser.error(f"no benchmark is named {name}")
 
-    figures = [(name, figure) for name in options.names or BENCHMARKS
-               for figure in measure(name, options.quick)]
+    results = {name: measure(name, options.quick) for name in options.names or BENCHMARKS}
+    figures = [(name, figure) for name, (found, _) in results.items() for figure in found]
+    stolen = {name: percent for name, (_, percent) in results.items()}
     machine = describe_machine()
     if options.json:
-        print(json.dumps({"machine": machine, "quick": options.quick, "figures": [
-            {"benchmark": name, **dataclasses.asdict(figure), "ratio": figure.ratio,
-             "holds": figure.holds} for name, figure in figures]}))
+        print(json.dumps({
+            "machine": machine, "quick": options.quick, "stolen": stolen,
+            "figures": [{"benchmark": name, **dataclasses.asdict(figure), "ratio": figure.ratio,
+                         "holds": figure.holds} for name, figure in figures]}))
     else:
         print("{processor}, {cores} cores, Linux {kernel}\n".format(**machine))
         print_table([figure for _, figure in figures])
+        print("\nTime stolen by a hypervisor:",
+              ", ".join(f"{name} {percent:.1f} %" for name, percent in stolen.items()))
 
 
 if __name__ == "__main__":
