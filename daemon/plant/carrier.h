@@ -1,4 +1,4 @@
-/* What takes runs to one destination. A new one is a file here and a row in courier.c. */
+/* What takes runs to one destination. */
 #pragma once
 
 #include <stdatomic.h>
