@@ -5,6 +5,7 @@ import math
 import re
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,9 +26,11 @@ def is_aging(daemon: Daemon) -> bool:
 
 def read_meter(daemon: ProbedDaemon, slots: int) -> dict[str, Any]:
     """In seconds of processor time, but for `time` and `samples`."""
-    threads = Path(f"/proc/{daemon.process.pid}/task").iterdir()
-    instruments = sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads
-                      if (thread / "comm").read_text() == "instruments\n")
+    instruments = 0
+    for thread in Path(f"/proc/{daemon.process.pid}/task").iterdir():
+        with suppress(FileNotFoundError, ProcessLookupError):  # a request's thread has just ended
+            if (thread / "comm").read_text() == "instruments\n":
+                instruments += int((thread / "schedstat").read_text().split()[0])
     return {**daemon.ask(slots), "instruments": instruments / 1e9}
 
 
