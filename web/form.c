@@ -51,7 +51,7 @@ static bool check_known(const char *key, const struct form_field *fields, struct
             return true;
     }
     for (const struct form_field *field = fields; field->key; field++)
-        buffer_printf(&known, "%s%s", known.size ? ", " : "", field->key);
+        buffer_add_item(&known, field->key);
     error_write(error, "unknown field '%.64s'; the fields are %s", key, known.data);
     free(known.data);
     return false;

@@ -162,7 +162,7 @@ static void check_plans(json_t *checks, const struct recipe *recipe, const struc
 
         if (fit_check(recipe, plan, fixture, &timing, &error) &&
             (!connected || fit_check_ranges(recipe, fixture, &error)))
-            buffer_printf(&runnable, "%s%s", runnable.size ? ", " : "", plan->name);
+            buffer_add_item(&runnable, plan->name);
         else
             note(checks, subject, STATE_WARNING,
                  memory_format("cannot run %s, plan %s: %s", recipe->model, plan->name,

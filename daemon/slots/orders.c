@@ -16,7 +16,7 @@ static bool refuse_slot(const struct station *station, const char *name, struct 
     struct buffer known = {0};
 
     for (size_t i = 0; i < station->slot_count; i++)
-        buffer_printf(&known, "%s%s", i ? ", " : "", station->setup->file->fixtures[i]->name);
+        buffer_add_item(&known, station->setup->file->fixtures[i]->name);
     if (name)
         error_set(error, "there is no slot '%.60s' (known: %s)", name, known.data);
     else

@@ -20,7 +20,7 @@ def start_to_exit(*command: str | Path) -> float:
     return 1000 * (time.perf_counter() - began)
 
 
-def resident(daemon: Daemon) -> float:
+def resident_mebibytes(daemon: Daemon) -> float:
     status = Path(f"/proc/{daemon.process.pid}/status").read_text()
     return int(re.findall(r"VmRSS:\s+(\d+)", status)[0]) / 1024
 
@@ -33,5 +33,5 @@ def measure(folder: Path, quick: bool) -> Iterator[Figure]:
     with Daemon(folder / "store.db", "--sim") as daemon:
         assert fetch(daemon, "GET", "/healthz").status == 200
         time.sleep(0 if quick else 3)
-        yield Figure("Idle daemon's resident memory", resident(daemon), "MiB", 28,
-                     "OpenHTF, quoted", under=14, note="with a virtual slot")
+        yield Figure("Idle daemon's resident memory", resident_mebibytes(daemon), "MiB",
+                     28, "OpenHTF, quoted", under=14, note="with a virtual slot")

@@ -2,7 +2,6 @@
 from __future__ import annotations
 
 import math
-import re
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.figure import Figure
+from bench.footprint import resident_mebibytes
 from bench.probed import ProbedDaemon
 from support.http import fetch
 from support.recipes import overlay
@@ -55,11 +55,6 @@ def measure_aging(folder: Path, slots: int, seconds: float) -> Iterator[Figure]:
                  note=f"I2C buses {transfers:.1f}, supplies {instruments:.1f}")
     yield Figure("Samples a second, in the slowest slot", fewest / elapsed, "", 10, "asked for",
                  at_least=9.9)
-
-
-def resident_mebibytes(daemon: Daemon) -> float:
-    status = Path(f"/proc/{daemon.process.pid}/status").read_text()
-    return int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) / 1024
 
 
 def run_batch(daemon: Daemon, number: int, count: int) -> None:

@@ -26,7 +26,7 @@ const struct report_format *report_format_find(const char *name, struct error *e
             return &formats[i];
     }
     for (size_t i = 0; i < COUNT_OF(formats); i++)
-        buffer_printf(&names, "%s%s", i ? ", " : "", formats[i].name);
+        buffer_add_item(&names, formats[i].name);
     error_write(error, "unknown report format '%.64s'; the formats are %s", name, names.data);
     free(names.data);
     return NULL;

@@ -201,7 +201,7 @@ void routes_dispatch(struct request *request, const char *method, const char *pa
         if (strcmp(routes[i].method, wanted) == 0)
             follow(&routes[i], request, path);
         else
-            buffer_printf(&allowed, "%s%s", allowed.size ? ", " : "", routes[i].method);
+            buffer_add_item(&allowed, routes[i].method);
         request->name = NULL;
     }
     if (!request->response && allowed.size) {
