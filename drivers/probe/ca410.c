@@ -12,6 +12,8 @@
 #define ZEROING_TIMEOUT (20 * SECOND)
 #define DEFAULT_TIMEOUT (10 * SECOND)
 
+#define ZERO "ZRC"
+#define MEASURE "MES,1"
 #define ASK_UNIT "STR,6"
 #define ASK_ZERO_STATE "STR,23"
 enum { CANDELAS = 1, ZERO_DONE = 2 };
@@ -91,21 +93,65 @@ static bool use_channel(struct ca410 *probe, struct error *error)
     return probe->channel == ANY_CHANNEL || tell(probe, command, CA410_QUERY_TIMEOUT, error);
 }
 
-static bool connect_probe(struct device *device, struct error *error)
+/* All of connecting but the zeroing: it leaves the probe `ready` only if that is not due. */
+static bool set_up(struct ca410 *probe, struct error *error)
 {
-    struct ca410 *probe = (struct ca410 *)device;
+    struct device *device = &probe->device;
     char speed[COMMAND_SIZE];
     double zero;
 
     snprintf(speed, sizeof speed, "FSC,%d", probe->speed);
     memset(&probe->mode, 0, sizeof probe->mode);
+    probe->ready = false;
+    if (!ca410_link_open(&probe->link, device->identity, sizeof device->identity, error) ||
+        !use_candelas(probe, error) || !use_channel(probe, error) ||
+        !tell(probe, speed, CA410_QUERY_TIMEOUT, error) ||
+        !ask_state(probe, ASK_ZERO_STATE, &zero, error))
+        return false;
+    probe->ready = zero == ZERO_DONE;
+    return true;
+}
+
+static bool connect_probe(struct device *device, struct error *error)
+{
+    struct ca410 *probe = (struct ca410 *)device;
+
     probe->ready =
-        ca410_link_open(&probe->link, device->identity, sizeof device->identity, error) &&
-        use_candelas(probe, error) && use_channel(probe, error) &&
-        tell(probe, speed, CA410_QUERY_TIMEOUT, error) &&
-        ask_state(probe, ASK_ZERO_STATE, &zero, error) &&
-        (zero == ZERO_DONE || tell(probe, "ZRC", ZEROING_TIMEOUT, error));
+        set_up(probe, error) && (probe->ready || tell(probe, ZERO, ZEROING_TIMEOUT, error));
     return probe->ready;
+}
+
+static bool blame(const struct device *device, const struct ca410_exchange *exchange,
+                  struct error *error)
+{
+    *error = exchange->error;
+    return device_blame(device, false, error);
+}
+
+static bool connect_all(struct device *const *devices, size_t count, struct error *error)
+{
+    struct ca410_exchange zeroings[PROBE_MAX_AT_ONCE];
+    struct ca410 *due[PROBE_MAX_AT_ONCE];
+    size_t due_count = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        struct ca410 *probe = (struct ca410 *)devices[i];
+
+        device_lock(devices[i]);
+        if (!device_finish(devices[i], set_up(probe, error), error))
+            return false;
+        if (!probe->ready) {
+            zeroings[due_count].link = &probe->link;
+            due[due_count++] = probe;
+        }
+    }
+    ca410_link_ask_all(zeroings, due_count, ZERO, ZEROING_TIMEOUT, 1);
+    for (size_t i = due_count; i-- > 0;) {
+        if (!zeroings[i].ok)
+            return blame(&due[i]->device, &zeroings[i], error);
+        due[i]->ready = true;
+    }
+    return true;
 }
 
 static bool select_mode(struct ca410 *probe, const struct mode *mode, struct error *error)
@@ -130,7 +176,7 @@ static bool measure(struct ca410 *probe, const struct mode *mode, size_t fields,
     for (int tries = 1;; tries++) {
         if (!select_mode(probe, mode, error))
             return false;
-        if (ca410_link_ask(&probe->link, "MES,1", probe->timeout, fields, reply, error))
+        if (ca410_link_ask(&probe->link, MEASURE, probe->timeout, fields, reply, error))
             return true;
         if (reply->refusal != CA410_COMMAND_ERROR || tries == 2)
             return false;
@@ -139,17 +185,52 @@ static bool measure(struct ca410 *probe, const struct mode *mode, size_t fields,
     }
 }
 
+static bool colour_value(const struct ca410_reply *reply, struct probe_colour *colour,
+                         struct error *error)
+{
+    if (!field_value(reply, FIELD_LUMINANCE, &colour->luminance, error) ||
+        !field_value(reply, FIELD_X, &colour->x, error) ||
+        !field_value(reply, FIELD_Y, &colour->y, error))
+        return false;
+    colour->below_range = (reply->warnings & CA410_BELOW_RANGE) != 0;
+    return !isnan(colour->luminance) || error_set(error, "it gave no value for the luminance");
+}
+
 static bool measure_colour(struct device *device, struct probe_colour *colour, struct error *error)
 {
     struct ca410_reply reply;
 
-    if (!measure((struct ca410 *)device, &colour_mode, MEASUREMENT_FIELDS, &reply, error) ||
-        !field_value(&reply, FIELD_LUMINANCE, &colour->luminance, error) ||
-        !field_value(&reply, FIELD_X, &colour->x, error) ||
-        !field_value(&reply, FIELD_Y, &colour->y, error))
-        return false;
-    colour->below_range = (reply.warnings & CA410_BELOW_RANGE) != 0;
-    return !isnan(colour->luminance) || error_set(error, "it gave no value for the luminance");
+    return measure((struct ca410 *)device, &colour_mode, MEASUREMENT_FIELDS, &reply, error) &&
+           colour_value(&reply, colour, error);
+}
+
+static bool measure_all(struct device *const *devices, size_t count, struct probe_colour *colours,
+                        struct error *error)
+{
+    struct ca410_exchange readings[PROBE_MAX_AT_ONCE];
+    nanos timeout = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        struct ca410 *probe = (struct ca410 *)devices[i];
+
+        if (!select_mode(probe, &colour_mode, error))
+            return device_blame(devices[i], false, error);
+        readings[i].link = &probe->link;
+        timeout = nanos_max(timeout, probe->timeout);
+    }
+    ca410_link_ask_all(readings, count, MEASURE, timeout, MEASUREMENT_FIELDS);
+    for (size_t i = count; i-- > 0;) {
+        const struct ca410_exchange *reading = &readings[i];
+
+        if (!reading->ok && reading->reply.refusal != CA410_COMMAND_ERROR)
+            return blame(devices[i], reading, error);
+        /* One that has lost power is set up again, and read by itself. */
+        ((struct ca410 *)devices[i])->ready = reading->ok;
+        if (!(reading->ok ? colour_value(&reading->reply, &colours[i], error)
+                          : measure_colour(devices[i], &colours[i], error)))
+            return device_blame(devices[i], false, error);
+    }
+    return true;
 }
 
 static bool too_dark(struct error *error)
@@ -213,7 +294,12 @@ static void release(struct device *device)
     ca410_link_close(&((struct ca410 *)device)->link);
 }
 
-static const struct probe_ops ops = {.colour = measure_colour, .flicker = measure_flicker};
+static const struct probe_ops ops = {
+    .colour = measure_colour,
+    .connect_all = connect_all,
+    .colour_all = measure_all,
+    .flicker = measure_flicker,
+};
 
 const struct driver ca410_driver = {
     .name = "ca410",

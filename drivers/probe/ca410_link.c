@@ -80,15 +80,17 @@ static int status_number(const char *status, const char *prefix)
     return (status[2] - '0') * 10 + (status[3] - '0');
 }
 
-bool ca410_link_ask(struct ca410_link *link, const char *command, nanos timeout, size_t fields,
-                    struct ca410_reply *reply, struct error *error)
+static bool send_question(struct ca410_link *link, const char *command, nanos deadline,
+                          struct ca410_reply *reply, struct error *error)
 {
-    nanos deadline = clock_real_now() + timeout;
-
     reply->refusal = 0;
     link->in_step = false;
-    if (!send_command(link, command, deadline, error))
-        return error_prefix(error, "'%s'", command);
+    return send_command(link, command, deadline, error) || error_prefix(error, "'%s'", command);
+}
+
+static bool await_answer(struct ca410_link *link, const char *command, nanos deadline,
+                         size_t fields, struct ca410_reply *reply, struct error *error)
+{
     do {
         if (!receive(link, deadline, reply, error))
             return error_prefix(error, "'%s'", command);
@@ -104,6 +106,31 @@ bool ca410_link_ask(struct ca410_link *link, const char *command, nanos timeout,
     reply->warnings = status_number(reply->fields[0], "OK");
     link->in_step = reply->warnings >= 0 && reply->count >= fields;
     return link->in_step || error_set(error, "the answer to '%s' is garbled", command);
+}
+
+bool ca410_link_ask(struct ca410_link *link, const char *command, nanos timeout, size_t fields,
+                    struct ca410_reply *reply, struct error *error)
+{
+    nanos deadline = clock_real_now() + timeout;
+
+    return send_question(link, command, deadline, reply, error) &&
+           await_answer(link, command, deadline, fields, reply, error);
+}
+
+void ca410_link_ask_all(struct ca410_exchange *exchanges, size_t count, const char *command,
+                        nanos timeout, size_t fields)
+{
+    nanos deadline = clock_real_now() + timeout;
+
+    for (struct ca410_exchange *each = exchanges; each < exchanges + count; each++)
+        each->ok = send_question(each->link, command, deadline, &each->reply, &each->error);
+    /* From the last, whose answer is due last. None is left busy because another has failed. */
+    for (size_t i = count; i-- > 0;) {
+        struct ca410_exchange *each = &exchanges[i];
+
+        each->ok = each->ok &&
+                   await_answer(each->link, command, deadline, fields, &each->reply, &each->error);
+    }
 }
 
 static bool await_identity(struct ca410_link *link, struct ca410_reply *reply, struct error *error)

@@ -30,9 +30,23 @@ struct ca410_reply {
     char line[256];
 };
 
+/* One probe's part in a question that is put to several. */
+struct ca410_exchange {
+    struct ca410_link *link;
+    bool ok;
+    struct ca410_reply reply;
+    struct error error;
+};
+
 /* Opens the port if it is closed or lost, and reads the identity. */
 bool ca410_link_open(struct ca410_link *link, char *identity, size_t size, struct error *error);
 /* Fails unless the reply is OKnn and has at least `fields` fields, the status included. */
 bool ca410_link_ask(struct ca410_link *link, const char *command, nanos timeout, size_t fields,
                     struct ca410_reply *reply, struct error *error);
+/*
+ * Asks all before it waits for any. A silent probe uses up the time of those before it, so the last
+ * failure is the one to report.
+ */
+void ca410_link_ask_all(struct ca410_exchange *exchanges, size_t count, const char *command,
+                        nanos timeout, size_t fields);
 void ca410_link_close(struct ca410_link *link);

@@ -27,6 +27,28 @@ bool probe_colour(struct device *probe, struct probe_colour *colour, struct erro
     return device_blame(probe, ops_of(probe)->colour(probe, colour, error), error);
 }
 
+bool probes_work_at_once(struct device *const *probes, size_t count)
+{
+    for (size_t i = 1; i < count; i++) {
+        if (probes[i]->driver != probes[0]->driver)
+            return false;
+    }
+    return count > 1 && count <= PROBE_MAX_AT_ONCE && ops_of(probes[0])->colour_all;
+}
+
+bool probes_connect(struct device *const *probes, size_t count, struct error *error)
+{
+    assert(probes_work_at_once(probes, count));
+    return ops_of(probes[0])->connect_all(probes, count, error);
+}
+
+bool probes_colour(struct device *const *probes, size_t count, struct probe_colour *colours,
+                   struct error *error)
+{
+    assert(probes_work_at_once(probes, count));
+    return ops_of(probes[0])->colour_all(probes, count, colours, error);
+}
+
 bool probe_flicker(struct device *probe, double frame_rate, bool with_jeita,
                    struct probe_flicker *flicker, struct error *error)
 {

@@ -18,8 +18,15 @@ struct probe_flicker {
     struct waveform light; /* dark level removed; empty where figures are given; caller frees */
 };
 
+enum { PROBE_MAX_AT_ONCE = 9 };
+
 struct probe_ops {
     bool (*colour)(struct device *probe, struct probe_colour *colour, struct error *error);
+    /* Both or neither: several of this driver's probes in the time of one. They name the culprit.
+     */
+    bool (*connect_all)(struct device *const *probes, size_t count, struct error *error);
+    bool (*colour_all)(struct device *const *probes, size_t count, struct probe_colour *colours,
+                       struct error *error);
     /* JEITA may cost a second measurement, so it is optional. Too little light is a failure. */
     bool (*flicker)(struct device *probe, double frame_rate, bool with_jeita,
                     struct probe_flicker *flicker, struct error *error);
@@ -39,6 +46,11 @@ struct probe_ops {
 bool probe_measures_colour(const struct device *probe);
 bool probe_measures_flicker(const struct device *probe);
 bool probe_colour(struct device *probe, struct probe_colour *colour, struct error *error);
+/* Whether there are several, and the next two functions can take them. */
+bool probes_work_at_once(struct device *const *probes, size_t count);
+bool probes_connect(struct device *const *probes, size_t count, struct error *error);
+bool probes_colour(struct device *const *probes, size_t count, struct probe_colour *colours,
+                   struct error *error);
 bool probe_flicker(struct device *probe, double frame_rate, bool with_jeita,
                    struct probe_flicker *flicker, struct error *error);
 bool probe_records_light(const struct device *probe);

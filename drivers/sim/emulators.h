@@ -14,6 +14,7 @@ void supply_emulator_answer(struct circuit *circuit, const uint8_t *request, siz
 /* A CA-410. Starts as {0}, but for its place. */
 struct probe_emulator {
     size_t point;
+    nanos asked_at; /* set before each request */
     bool zeroed;
     int unit;
     int measures;

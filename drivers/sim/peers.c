@@ -42,6 +42,7 @@ struct peers {
     int descriptors[DESCRIPTOR_COUNT];
     struct inbox inboxes[LISTENERS];
     struct probe_emulator probes[FIXTURE_POINTS];
+    size_t last_asked; /* of the probes */
     struct scope_emulator scopes[SIM_SCOPE_COUNT];
     pthread_t thread;
     bool started;
@@ -121,6 +122,21 @@ static void send_all(int descriptor, const struct buffer *reply)
     }
 }
 
+/*
+ * One thread plays all the probes, so a request may have waited for it. If the last probe's answer
+ * is still unread, this request was made beside that one, and takes the same stretch of time.
+ */
+static void ask_probe(struct peers *peers, size_t point, const char *request, struct buffer *reply)
+{
+    struct pollfd unread = {peers->descriptors[FAR_ENDS + PROBES + peers->last_asked], POLLIN, 0};
+    bool beside = point != peers->last_asked && poll(&unread, 1, 0) > 0;
+
+    peers->probes[point].asked_at =
+        beside ? peers->probes[peers->last_asked].asked_at : clock_now();
+    peers->last_asked = point;
+    probe_emulator_answer(&peers->probes[point], peers->circuit, request, reply);
+}
+
 /* Answers the first request in the inbox, and returns its length; 0 if none is whole. */
 static size_t answer_one(struct peers *peers, enum descriptor which, struct buffer *reply)
 {
@@ -147,7 +163,7 @@ static size_t answer_one(struct peers *peers, enum descriptor which, struct buff
         clock_bind(peers->circuit->clock);
     }
     if (which < SCOPES)
-        probe_emulator_answer(&peers->probes[which - PROBES], peers->circuit, inbox->bytes, reply);
+        ask_probe(peers, which - PROBES, inbox->bytes, reply);
     else
         scope_emulator_answer(&peers->scopes[which - SCOPES], peers->circuit, inbox->bytes, reply);
     return (size_t)(end - inbox->bytes) + 1;
@@ -192,6 +208,9 @@ static void *serve_all(void *argument)
             continue;
         if (watched[STOP].revents)
             return NULL;
+        /* Probes are asked in the order of their points, which poll may see out of order. */
+        for (enum descriptor which = SCOPES - 1; which > PROBES; which--)
+            watched[which - 1].revents |= watched[which].revents;
         for (enum descriptor which = 0; which < LISTENERS; which++) {
             if (watched[which].revents)
                 serve(peers, which);

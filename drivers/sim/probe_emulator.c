@@ -50,7 +50,9 @@ static void measure(struct probe_emulator *probe, struct circuit *circuit, struc
     bool of_jeita = !of_colour && probe->flicker_method == METHOD_JEITA;
     double fma = NAN;
 
-    clock_sleep(of_colour ? COLOUR_TIME : of_jeita ? 3 * FLICKER_TIME : FLICKER_TIME);
+    clock_sleep_until(probe->asked_at + (of_colour  ? COLOUR_TIME
+                                         : of_jeita ? 3 * FLICKER_TIME
+                                                    : FLICKER_TIME));
     circuit_enter(circuit);
 
     struct sim_light light = look(probe, circuit);
@@ -106,7 +108,7 @@ void probe_emulator_answer(struct probe_emulator *probe, struct circuit *circuit
     } else if (is(command, "STR,6")) {
         buffer_printf(reply, "OK00,%d\r", probe->unit);
     } else if (is(command, "ZRC")) {
-        clock_sleep(ZEROING_TIME);
+        clock_sleep_until(probe->asked_at + ZEROING_TIME);
         probe->zeroed = true;
         buffer_add_text(reply, "OK00\r");
     } else if (is(command, "MES,1") && probe->zeroed) {

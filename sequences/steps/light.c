@@ -26,21 +26,45 @@ bool light_fits_white_and_black(const void *settings, const struct recipe *recip
     return light_fits(fixture, (const char *const[]){"white", "black", NULL}, error);
 }
 
-bool light_read(struct run *run, struct device *probe, struct probe_colour *colour)
+static bool take_reading(struct run *run, struct probe_colour *colour)
 {
-    struct error error;
-
-    if (!run_may_go_on(run) || !run_device(run, probe_colour(probe, colour, &error), &error))
-        return false;
     colour->below_range |= colour->luminance < run->fixture->probe_floor;
     return run_may_go_on(run);
 }
 
-bool light_read_pattern(struct run *run, const char *pattern, struct probe_colour *colour)
+bool light_read(struct run *run, struct device *probe, struct probe_colour *colour)
+{
+    struct error error;
+
+    return run_may_go_on(run) && run_device(run, probe_colour(probe, colour, &error), &error) &&
+           take_reading(run, colour);
+}
+
+bool light_read_all(struct run *run, struct device *const *probes, size_t count,
+                    struct probe_colour *colours)
+{
+    bool at_once = probes_work_at_once(probes, count);
+    struct error error;
+
+    if (at_once && !(run_may_go_on(run) &&
+                     run_device(run, probes_colour(probes, count, colours, &error), &error)))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        if (!(at_once ? take_reading(run, &colours[i]) : light_read(run, probes[i], &colours[i])))
+            return false;
+    }
+    return true;
+}
+
+bool light_settle_on(struct run *run, const char *pattern)
 {
     run_say(run, NAN, "%s", pattern);
-    return run_show(run, pattern) && backlight_await_steady(run) &&
-           light_read(run, run->fixture->probe, colour);
+    return run_show(run, pattern) && backlight_await_steady(run);
+}
+
+bool light_read_pattern(struct run *run, const char *pattern, struct probe_colour *colour)
+{
+    return light_settle_on(run, pattern) && light_read(run, run->fixture->probe, colour);
 }
 
 bool light_is_seen(struct run *run, const struct device *probe, const struct probe_colour *colour)

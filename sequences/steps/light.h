@@ -13,7 +13,12 @@ bool light_fits_white_and_black(const void *settings, const struct recipe *recip
 
 /* Of whatever is shown. A reading under the slot's probe_floor is `below_range`. */
 bool light_read(struct run *run, struct device *probe, struct probe_colour *colour);
-/* Shows the pattern and reads it at the centre, once the backlight is steady. */
+/* Likewise, and all at once where the probes can. */
+bool light_read_all(struct run *run, struct device *const *probes, size_t count,
+                    struct probe_colour *colours);
+/* Shows the pattern, and waits until the backlight is steady. */
+bool light_settle_on(struct run *run, const char *pattern);
+/* Shows it, and reads it at the centre. */
 bool light_read_pattern(struct run *run, const char *pattern, struct probe_colour *colour);
 /* For a reading of something bright: too little light is an error. */
 bool light_is_seen(struct run *run, const struct device *probe, const struct probe_colour *colour);

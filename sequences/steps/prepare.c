@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "drivers/fixture/sharing.h"
+#include "drivers/probe/probe.h"
 #include "drivers/video/video.h"
 #include "sequences/fit.h"
 #include "sequences/power/sequencer.h"
@@ -92,23 +93,58 @@ static enum stage stage_of(const struct run *run, struct device *device)
     return uses_of(run, device) == USES_POINT_PROBES ? STAGE_RESTING : STAGE_AT_ONCE;
 }
 
+static bool connect_device(struct run *run, struct device *device)
+{
+    struct error error;
+
+    run_say(run, NAN, "connecting to %s", device->name);
+    return run_may_go_on(run) && run_device(run, device_connect(device, &error), &error);
+}
+
+/* Each may take 10 s to zero. */
+static bool connect_point_probes(struct run *run, struct device *const *probes, size_t count)
+{
+    struct error error;
+
+    if (probes_work_at_once(probes, count)) {
+        run_say(run, NAN, "connecting to the point probes");
+        return run_may_go_on(run) && run_device(run, probes_connect(probes, count, &error), &error);
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (!connect_device(run, probes[i]))
+            return false;
+    }
+    return true;
+}
+
 static bool connect_devices(struct run *run, enum stage stage)
 {
     struct fixture_role roles[FIXTURE_MAX_ROLES];
     size_t count = fixture_roles(run->fixture, roles);
-    struct error error;
+    const struct fixture_role *point_roles[FIXTURE_POINTS];
+    struct device *points[FIXTURE_POINTS];
+    size_t point_count = 0;
 
     for (size_t i = 0; i < count; i++) {
-        if (!is_used(run, roles[i].device) || stage_of(run, roles[i].device) != stage)
+        struct device *device = roles[i].device;
+
+        if (!is_used(run, device) || stage_of(run, device) != stage)
             continue;
         if (stage == STAGE_IN_TURN && !turn_take(run))
             return false;
-        run_say(run, NAN, "connecting to %s", roles[i].device->name);
-        if (!run_may_go_on(run) ||
-            !run_device(run, device_connect(roles[i].device, &error), &error))
+        if (uses_of(run, device) == USES_POINT_PROBES) {
+            point_roles[point_count] = &roles[i];
+            points[point_count++] = device;
+        } else if (connect_device(run, device)) {
+            record_instrument(run, &roles[i]);
+        } else {
             return false;
-        record_instrument(run, &roles[i]);
+        }
     }
+    if (!connect_point_probes(run, points, point_count))
+        return false;
+    for (size_t i = 0; i < point_count; i++)
+        record_instrument(run, point_roles[i]);
     return turn_end(run);
 }
 

@@ -43,24 +43,49 @@ static bool move_probe(struct run *run, const struct settings *settings, size_t 
                        point + 1, places[point]);
 }
 
-/* `*moved` says whether the centre's probe may stand elsewhere. */
-static bool read_points(struct run *run, const struct settings *settings, double *luminances,
-                        bool *moved)
+/* NULL for a point that the centre's probe must be moved to. */
+static struct device *probe_at(const struct fixture *fixture, size_t point)
 {
+    return point == FIXTURE_CENTRE ? fixture->probe : fixture->point_probes[point];
+}
+
+static bool read_own_probes(struct run *run, double *luminances)
+{
+    struct device *probes[FIXTURE_POINTS];
+    struct probe_colour readings[FIXTURE_POINTS];
+    size_t points[FIXTURE_POINTS];
+    size_t count = 0;
+
     for (size_t point = 0; point < FIXTURE_POINTS; point++) {
-        struct device *probe = run->fixture->point_probes[point];
+        points[count] = point;
+        probes[count] = probe_at(run->fixture, point);
+        count += probes[count] != NULL;
+    }
+    if (!light_read_all(run, probes, count, readings))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        if (!light_is_seen(run, probes[i], &readings[i]))
+            return false;
+        luminances[points[i]] = readings[i].luminance;
+    }
+    return true;
+}
+
+/* `*moved` says whether the centre's probe may stand elsewhere. */
+static bool read_by_moving(struct run *run, const struct settings *settings, double *luminances,
+                           bool *moved)
+{
+    struct device *probe = run->fixture->probe;
+
+    for (size_t point = 0; point < FIXTURE_POINTS; point++) {
         struct probe_colour reading;
 
-        if (point == FIXTURE_CENTRE)
+        if (probe_at(run->fixture, point))
             continue;
         run_say(run, (double)point / FIXTURE_POINTS, "%s", places[point]);
-        if (!probe) {
-            probe = run->fixture->probe;
-            *moved = true;
-            if (!move_probe(run, settings, point))
-                return false;
-        }
-        if (!light_read(run, probe, &reading) || !light_is_seen(run, probe, &reading))
+        *moved = true;
+        if (!move_probe(run, settings, point) || !light_read(run, probe, &reading) ||
+            !light_is_seen(run, probe, &reading))
             return false;
         luminances[point] = reading.luminance;
     }
@@ -89,14 +114,11 @@ static bool judge(struct run *run, const double *luminances)
 static bool uniformity(struct run *run, const void *settings)
 {
     double luminances[FIXTURE_POINTS];
-    struct probe_colour centre;
     bool moved = false;
 
-    if (!light_read_pattern(run, "white", &centre) ||
-        !light_is_seen(run, run->fixture->probe, &centre))
+    if (!light_settle_on(run, "white") || !read_own_probes(run, luminances))
         return false;
-    luminances[FIXTURE_CENTRE] = centre.luminance;
-    if (read_points(run, settings, luminances, &moved))
+    if (read_by_moving(run, settings, luminances, &moved))
         return judge(run, luminances);
     if (moved)
         run_warn(run, "%s may have been left off the centre", run->fixture->probe->name);

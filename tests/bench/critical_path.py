@@ -44,7 +44,6 @@ LIT_WINDOW = 160 * MS  # of backlight inrush, after light.on
 RESPONSE_WINDOW = 550 * MS
 RIPPLE_FRAMES = 2.5
 DIMMING_POINTS = 6
-POINTS = 9
 
 ORDER = [("vdd.on", "bl.on"), ("vdd.up", "video.on"), ("video.on", "light.on"),
          ("light.off", "video.off"), ("video.off", "vdd.off"), ("bl.off", "vdd.off")]
@@ -90,11 +89,10 @@ def schedule(recipe: Yaml, up: bool) -> dict[str, float]:
 class Timeline:
     """When each part of the bench is next free, as the steps are added one by one."""
 
-    def __init__(self, recipe: Yaml, found: dict[str, float], probes_in_turn: bool) -> None:
+    def __init__(self, recipe: Yaml, found: dict[str, float]) -> None:
         video = recipe["video"]
         self.recipe = recipe
         self.found = found
-        self.probes_in_turn = probes_in_turn
         self.up, self.down = schedule(recipe, up=True), schedule(recipe, up=False)
         self.off_time = max(quantity(row["min"]) for row in recipe["timing"].values()
                             if (row.get("from"), row.get("to")) == ("vdd.down", "vdd.on"))
@@ -109,10 +107,6 @@ class Timeline:
         self.pattern = "black"
         self.picture_free = self.picture_steady = 0.0
         self.lit = self.at_hdr = False
-
-    def probes(self, count: int) -> int:
-        """How many times over that many probes take the time of one."""
-        return count if self.probes_in_turn else 1
 
     def show(self, pattern: str) -> None:
         if pattern != self.pattern:
@@ -137,13 +131,13 @@ class Timeline:
     def rested(self) -> float:
         return max(self.now, self.down_at + self.off_time, self.supplied)
 
-    def prepare(self, probe_count: int, is_first: bool) -> None:
+    def prepare(self, is_first: bool) -> None:
         """The first unit connects the instruments, and cannot know that its off time is over."""
         rails = len(self.recipe["rails"])
         rails_set = RELAY + rails * (SET_RAIL + SWITCH)
         strings_set = rails_set + self.strings * (is_first * IDENTIFY + SWITCH + SET_STRING)
         self.supplied = max(rails_set + SUPPLY_RISE + READ_RAIL, strings_set)
-        self.now = max(is_first * self.probes(probe_count) * ZEROING, CLIMATE, FRAME)
+        self.now = max(is_first * ZEROING, CLIMATE, FRAME)
         if not is_first:
             self.down_at = -self.off_time
 
@@ -214,7 +208,7 @@ class Timeline:
         self.read_light("black", *(f"grey-{n}" for n in self.recipe["optics"]["gamma"]["levels"]))
 
     def uniformity(self) -> None:
-        self.read_light("white", duration=self.probes(POINTS) * COLOUR)
+        self.read_light("white")  # at all points at once
 
     def response(self) -> None:
         # What the screen has to spare is recorded before the trigger.
@@ -245,17 +239,15 @@ class Timeline:
             self.power_off(captured=False)
 
 
-def critical_path(recipe: Yaml, found: dict[str, float], is_first: bool,
-                  probes_in_turn: bool = True) -> float:
+def critical_path(recipe: Yaml, found: dict[str, float], is_first: bool) -> float:
     """Seconds for `line`, from its start until the supplies are off.
 
-    `found` gives vcom.readings and vcom.stores, which depend on the unit. One emulator serves all
-    of the bench's probes, so they answer in turn; real ones on ports of their own need not.
+    `found` gives vcom.readings and vcom.stores, which depend on the unit.
     """
     steps = [next(iter(step.items())) if isinstance(step, dict) else (step, {})
              for step in recipe["plans"]["line"]]
-    timeline = Timeline(recipe, found, probes_in_turn)
-    timeline.prepare(POINTS if "uniformity" in dict(steps) else 1, is_first)
+    timeline = Timeline(recipe, found)
+    timeline.prepare(is_first)
     for name, settings in steps:
         getattr(timeline, name.replace("-", "_"))(**settings)
     return timeline.now + len(recipe["rails"]) * SWITCH

@@ -24,11 +24,8 @@ def judge(record: dict[str, Any], is_first: bool) -> Figure:
     recipe = yaml.safe_load((ROOT / "sequences" / "panels" / f"{panel}.yaml").read_text("utf-8"))
     found = {each["name"]: each["value"]
              for step in record["steps"] for each in step["measurements"]}
-    path = critical_path(recipe, found, is_first)
-    gain = path - critical_path(recipe, found, is_first, probes_in_turn=False)
     return Figure(f"`line` on {panel}, {'first' if is_first else 'next'} unit", record["duration"],
-                  "s", path, "critical path", most_ratio=1.03,
-                  note=f"path {gain:.2f} s less with probes at once" if gain else "")
+                  "s", critical_path(recipe, found, is_first), "critical path", most_ratio=1.03)
 
 
 def run_unit(daemon: Daemon, panel: str, serial: str) -> dict[str, Any]:

@@ -178,6 +178,38 @@ static json_t *do_colour(struct call *call)
                      colour.below_range);
 }
 
+/* This device and those after it in the file. */
+static size_t list_probes(const struct call *call, struct device **probes)
+{
+    size_t count = 0;
+
+    for (struct device *each = call->device; each && count < PROBE_MAX_AT_ONCE; each = each->next)
+        probes[count++] = each;
+    return count;
+}
+
+static json_t *do_connect_all(struct call *call)
+{
+    struct device *probes[PROBE_MAX_AT_ONCE] = {0};
+
+    return probes_connect(probes, list_probes(call, probes), &call->error) ? json_true() : NULL;
+}
+
+static json_t *do_luminances(struct call *call)
+{
+    struct device *probes[PROBE_MAX_AT_ONCE] = {0};
+    struct probe_colour colours[PROBE_MAX_AT_ONCE];
+    size_t count = list_probes(call, probes);
+
+    if (!probes_colour(probes, count, colours, &call->error))
+        return NULL;
+
+    json_t *all = json_array();
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(all, real_or_null(colours[i].luminance));
+    return all;
+}
+
 static json_t *do_flicker(struct call *call)
 {
     struct probe_flicker flicker;
@@ -232,12 +264,24 @@ static const struct {
     const char *name;
     json_t *(*run)(struct call *call);
 } verbs[] = {
-    {"connect", do_connect}, {"range", do_range},     {"apply", do_apply},
-    {"output", do_output},   {"read", do_read},       {"read_pair", do_read_pair},
-    {"preset", do_preset},   {"arm", do_arm},         {"fetch", do_fetch},
-    {"colour", do_colour},   {"flicker", do_flicker}, {"act_as_slot", do_act_as_slot},
-    {"now", do_now},         {"climate", do_climate}, {"rest", do_rest},
+    {"connect", do_connect},
+    {"range", do_range},
+    {"apply", do_apply},
+    {"output", do_output},
+    {"read", do_read},
+    {"read_pair", do_read_pair},
+    {"preset", do_preset},
+    {"arm", do_arm},
+    {"fetch", do_fetch},
+    {"colour", do_colour},
+    {"flicker", do_flicker},
+    {"act_as_slot", do_act_as_slot},
+    {"now", do_now},
+    {"climate", do_climate},
+    {"rest", do_rest},
     {"air", do_air},
+    {"connect_all", do_connect_all},
+    {"luminances", do_luminances},
 };
 
 static void answer(json_t *result, const struct error *error)

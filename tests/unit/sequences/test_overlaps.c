@@ -95,7 +95,7 @@ static int probes_seen;
 static void see_supplies_off(void *context, const struct run_progress *progress)
 {
     (void)context;
-    if (!strstr(progress->activity, "connecting to point"))
+    if (!strstr(progress->activity, "connecting to") || !strstr(progress->activity, "point"))
         return;
     probes_seen++;
     for (enum pin rail = 0; rail < RAIL_COUNT; rail++)
@@ -108,7 +108,26 @@ static void no_supply_is_on_while_a_probe_zeroes(void **state)
     rig = rig_create(MODULE, NULL, NULL);
     rig->observer.progressed = see_supplies_off;
     run_to("line", NULL, VERDICT_PASS);
-    assert_int_equal(probes_seen, 8);
+    assert_int_equal(probes_seen, 1);
+}
+
+/* A reading takes the virtual probe 70 ms. One of another make has the others wait their turn. */
+static void probes_of_one_make_read_at_once(void **state)
+{
+    static struct driver other_make;
+
+    (void)state;
+    rig = rig_create(MODULE, WITH_PLAN("power-on, uniformity, uniformity"));
+    run_to("own", NULL, VERDICT_PASS);
+    assert_near(rig->record->steps[3].duration, 0.07, 1e-6);
+
+    double corner = rig_measurement(rig, "optical.point.9")->value;
+    struct device *probe = rig->station->fixtures[0]->point_probes[2];
+    other_make = *probe->driver;
+    probe->driver = &other_make;
+    run_to("own", NULL, VERDICT_PASS);
+    assert_near(rig->record->steps[3].duration, 9 * 0.07, 1e-6);
+    assert_near(rig_measurement(rig, "optical.point.9")->value, corner, 0.01 * corner);
 }
 
 /* `prepare` leaves black up, and this panel's light follows its video within the settling time. */
@@ -233,6 +252,7 @@ int main(void)
         cmocka_unit_test_teardown(a_stalled_scope_delays_the_light_only_if_that_has_no_maximum,
                                   tear_down),
         cmocka_unit_test_teardown(no_supply_is_on_while_a_probe_zeroes, tear_down),
+        cmocka_unit_test_teardown(probes_of_one_make_read_at_once, tear_down),
         cmocka_unit_test_teardown(a_picture_from_an_earlier_power_cycle_settles_again, tear_down),
         cmocka_unit_test_teardown(a_stop_presets_no_scope, tear_down),
         cmocka_unit_test_teardown(hdr_relights_the_panel_for_a_step_that_follows, tear_down),
