@@ -45,6 +45,11 @@ nanos clock_real_now(void)
     return clock_read(CLOCK_MONOTONIC);
 }
 
+int64_t clock_boot_micros(void)
+{
+    return clock_read(CLOCK_BOOTTIME) / MICROSECOND;
+}
+
 nanos virtual_clock_now(const struct virtual_clock *clock)
 {
     return clock ? clock->now : clock_real_now();

@@ -43,6 +43,9 @@ nanos clock_real_now(void);
 /* For waiting on another thread, which may be on another clock. */
 void clock_real_sleep(nanos duration);
 
+/* Counts a suspension too, and means the same to every process until a reboot. */
+int64_t clock_boot_micros(void);
+
 /* Microseconds since 1970: for labelling only, never for intervals or order. */
 int64_t clock_wall_micros(void);
 

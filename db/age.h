@@ -6,12 +6,8 @@
 
 #include "db/store.h"
 
-struct boot_mark {
-    char boot[40];
-    int64_t micros;
-};
-
-struct boot_mark boot_mark_now(void);
+/* Differs after each reboot; "unknown" without /proc. */
+const char *boot_id(void);
 
 /* `*seconds` is NaN for a run without a mark, and after a reboot. */
 bool store_get_age(struct store *store, int64_t id, double *seconds, struct error *error);

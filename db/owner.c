@@ -43,15 +43,13 @@ struct owner owner_self(void)
     unsigned long long start_time = 0;
 
     read_process(getpid(), &state, &start_time);
-    snprintf(owner.text, sizeof owner.text, "%s %ld %llu", boot_mark_now().boot, (long)getpid(),
-             start_time);
+    snprintf(owner.text, sizeof owner.text, "%s %ld %llu", boot_id(), (long)getpid(), start_time);
     return owner;
 }
 
 bool owner_is_alive(const char *text)
 {
-    struct boot_mark now = boot_mark_now();
-    const char *boot = now.boot;
+    const char *boot = boot_id();
     char *rest;
 
     if (!text || strncmp(text, boot, strlen(boot)) != 0)

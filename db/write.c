@@ -51,7 +51,7 @@ bool store_begin_run(struct store *store, struct run_record *record, struct erro
     uuid_t uuid;
     char uuid_text[UUID_STR_LEN];
     struct owner owner = owner_self();
-    struct boot_mark now = boot_mark_now();
+    int64_t uptime = clock_boot_micros();
     char *route = json_array_size(record->route) ? json_text(record->route, false) : NULL;
     int64_t recipe, assumptions, intervals, warnings, simulation;
 
@@ -76,8 +76,8 @@ bool store_begin_run(struct store *store, struct run_record *record, struct erro
                            sql_text(owner.text), sql_reference(recipe), sql_reference(assumptions),
                            sql_reference(intervals), sql_reference(warnings),
                            sql_reference(simulation), sql_integer(record->destinations),
-                           sql_text(route), sql_text(record->destinations ? now.boot : NULL),
-                           sql_reference(record->destinations ? now.micros : 0)),
+                           sql_text(route), sql_text(record->destinations ? boot_id() : NULL),
+                           sql_reference(record->destinations ? uptime : 0)),
                 NULL, error);
     int64_t id = sqlite3_last_insert_rowid(store->connection);
 

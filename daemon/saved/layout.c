@@ -321,11 +321,9 @@ const struct channel *layout_channel(const struct layout *layout, const char *wa
         const long own = by_place ? (long)i + 1 : channels[i].number;
         if (own && own == number)
             found = &channels[i];
-        buffer_add_text(&known, i ? ", " : "");
-        if (own)
-            buffer_printf(&known, "%ld (%s)", own, channels[i].name);
-        else
-            buffer_add_text(&known, channels[i].name);
+        char numbered[sizeof channels[i].name + 24];
+        snprintf(numbered, sizeof numbered, "%ld (%s)", own, channels[i].name);
+        buffer_add_item(&known, own ? numbered : channels[i].name);
     }
     if (!found)
         error_write(error, "no channel %s; the file has %s", wanted, known.data);

@@ -209,8 +209,10 @@ static void *serve_all(void *argument)
         if (watched[STOP].revents)
             return NULL;
         /* Probes are asked in the order of their points, which poll may see out of order. */
-        for (enum descriptor which = SCOPES - 1; which > PROBES; which--)
-            watched[which - 1].revents |= watched[which].revents;
+        for (enum descriptor which = SCOPES - 1; which > PROBES; which--) {
+            if (watched[which].revents)
+                watched[which - 1].revents = POLLIN;
+        }
         for (enum descriptor which = 0; which < LISTENERS; which++) {
             if (watched[which].revents)
                 serve(peers, which);
