@@ -75,7 +75,8 @@ class Client:
         self.called.add(key)
 
         kind = answer.headers["Content-Type"].split(";")[0]
-        response = resolve(operation["responses"][str(status) if status < 300 else "default"])
+        is_general = status in (400, 401, 403, 413, 503)
+        response = resolve(operation["responses"]["default" if is_general else str(status)])
         value = json.loads(answer.body) if re.search(r"[/+]json$", kind) else answer.body.decode()
         validate(value, response["content"][kind]["schema"])
         return value
@@ -130,3 +131,27 @@ def test_every_operation_refuses_the_roles_below_its_own(database):
             for role in ROLES[:ROLES.index(operation["x-role"])]:
                 answer = fetch(daemon, method, re.sub(r"\{\w+\}", "1", path), None, headers[role])
                 assert answer.status == (401 if role == "none" else 403), (method, path, role)
+
+
+def test_what_never_was_is_not_found_whatever_is_asked_of_it(database):
+    with Daemon(database, "--sim") as daemon:
+        call = Client(daemon, "")
+        for method, path in OPERATIONS:
+            if "{" in path:
+                body = {"prompt": 1, "choice": "good"} if path.endswith("/answer") else None
+                call(method, re.sub(r"\{\w+\}", "9", path), body, 404)
+
+
+def test_a_batch_ignores_no_setting_and_the_audit_trail_has_them(database):
+    token = add_token(database, "En", "engineer")
+    with Daemon(database, "--sim", "--fast") as daemon:
+        call = Client(daemon, token)
+        batches = f"{API}/batches?panel=T320HVN01.2&lot=L1"
+        refusal = call("POST", f"{batches}&encoding=big5", {"file": "B1"}, 400)
+        assert "'encoding'" in refusal["detail"]
+        call("POST", batches, {"file": "B1", "lot": "L2", "operator": ""}, 202)
+        until(lambda: call("GET", f"{API}/batches/1")["state"] == "ended")
+        run = call("GET", f"{API}/runs/1")
+        assert (run["lot"], run["operator"]) == ("L2", "En")
+        detail = call("GET", f"{API}/audit")["entries"][0]["detail"]
+        assert (detail["panel"], detail["lot"]) == ("T320HVN01.2", "L2")

@@ -28,7 +28,7 @@ def test_a_prompt_lives_on_the_server_and_takes_only_its_own_answer(database):
         assert answer(first, "perhaps") == 422
         assert answer(first, bad) == 422  # without a defect code
         assert answer(first, good, defects=[first["defects"][0]["code"]]) == 422
-        assert answer(first, good, of=run + 1) == 409
+        assert answer(first, good, of=run + 1) == 404
         assert next_prompt(daemon)["id"] == first["id"]
         assert answer(first, good) == 202
 

@@ -33,8 +33,14 @@ void request_audit(struct request *request, const char *action, const char *path
         .detail = detail};
     struct error error;
     struct store *store = store_open(request->site->database_path, STORE_UPDATE, &error);
+    const char *name;
+    json_t *value;
 
     json_object_update_missing(detail, request->form);
+    json_object_foreach (request->query, name, value) {
+        if (!json_object_get(detail, name))
+            json_object_set_new(detail, name, json_from_text(json_string_value(value)));
+    }
     if (!store || !store_add_audit(store, &entry, &error))
         log_warning("missing from the audit trail: %s%s at %s, by %s from %s: %s",
                     refused ? "refused " : "", action, path, entry.actor ? entry.actor : "anyone",

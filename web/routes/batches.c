@@ -6,6 +6,12 @@
 
 enum { USUAL_UNITS = 200, MOST_UNITS = 1000 };
 
+static void reply_no_batch(struct request *request, int64_t id)
+{
+    reply_problem(request, MHD_HTTP_NOT_FOUND, "there is no batch %lld among the last few",
+                  (long long)id);
+}
+
 static void reply_batch(struct request *request, unsigned status, int64_t id, size_t first,
                         size_t count)
 {
@@ -15,8 +21,7 @@ static void reply_batch(struct request *request, unsigned status, int64_t id, si
     if (batch)
         reply_json(request, status, batch);
     else
-        reply_problem(request, MHD_HTTP_NOT_FOUND, "there is no batch %lld among the last few",
-                      (long long)id);
+        reply_no_batch(request, id);
 }
 
 static bool read_json(struct request *request, struct batch_request *batch)
@@ -32,10 +37,14 @@ static bool read_json(struct request *request, struct batch_request *batch)
         {0},
     };
 
+    if (batch->encoding) {
+        reply_problem(request, MHD_HTTP_BAD_REQUEST,
+                      "'encoding' goes only with the file itself; JSON is always UTF-8");
+        return false;
+    }
     if (!request_read_form(request, fields))
         return false;
     batch->size = strlen(batch->bytes);
-    batch->encoding = NULL;
     return true;
 }
 
@@ -69,7 +78,7 @@ void route_start_batch(struct request *request)
 
     if (!read_batch(request, &batch))
         return;
-    if (!batch.operator_name)
+    if (!batch.operator_name || !*batch.operator_name)
         batch.operator_name = request_client_name(request);
 
     enum start_result result = station->start_batch(station->context, &batch, &id, &error);
@@ -100,9 +109,16 @@ void route_abort_batch(struct request *request)
 {
     const struct station_port *station = &request->site->station;
 
-    if (station->abort_batch(station->context, request->id))
+    if (station->abort_batch(station->context, request->id)) {
         reply_batch(request, MHD_HTTP_ACCEPTED, request->id, 0, USUAL_UNITS);
-    else
+        return;
+    }
+
+    json_t *batch = station->describe_batch(station->context, request->id, 0, 0);
+    if (batch)
         reply_problem(request, MHD_HTTP_CONFLICT, "batch %lld is not under way",
                       (long long)request->id);
+    else
+        reply_no_batch(request, request->id);
+    json_decref(batch);
 }

@@ -169,11 +169,14 @@ void route_answer(struct request *request)
         return;
 
     enum answer_result result = station->answer(station->context, &answer, &error);
+    json_t *run = result == ANSWER_TOO_LATE ? request_find_run(request, false) : NULL;
+
     if (result == ANSWER_ACCEPTED)
         reply_accepted(request, request->id);
     else if (result == ANSWER_INVALID)
         reply_problem(request, HTTP_UNPROCESSABLE, "%s", error.message);
-    else
+    else if (run)
         reply_problem(request, MHD_HTTP_CONFLICT, "run %lld is not showing prompt %lld",
                       (long long)answer.run, (long long)answer.prompt);
+    json_decref(run);
 }
