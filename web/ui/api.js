@@ -31,7 +31,8 @@ import { t } from "./strings.js";
  *   assumptions: Remark[], simulation: {injections: string[]} | null}} RunRecord
  * @typedef {{name: string, state: "idle" | "running" | "out-of-service", reason?: string | null,
  *   powered: boolean, run: LiveRun | null}} Slot
- * @typedef {{name: string, value: string | null, verdict: Verdict, description: string}} Injection
+ * @typedef {{name: string, value: string | null, default: number | null, verdict: Verdict,
+ *   description: string}} Injection
  * @typedef {{name: string, simulated: boolean, time: "real" | "virtual" | "time-lapse",
  *   reads_labels: boolean, destinations: Destination[], injections: Injection[],
  *   slots: Slot[]}} Station

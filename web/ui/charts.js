@@ -159,8 +159,8 @@ export function histogramChart(analysis) {
     },
     plugins: [
       rulePlugin([
-        { axis: "x", value: min, label: t("min"), colour: "red" },
-        { axis: "x", value: max, label: t("max"), colour: "red" },
+        { axis: "x", value: min, label: t("lowerLimit"), colour: "red" },
+        { axis: "x", value: max, label: t("upperLimit"), colour: "red" },
       ]),
     ],
   });

@@ -24,11 +24,12 @@ export function clock(seconds) {
 }
 
 /**
- * As "12 s" or "65 min".
+ * As "12 s", "65 min" or "301 h".
  * @param {number} seconds
  */
 export function roughly(seconds) {
-  return seconds < 120 ? `${Math.ceil(seconds)} s` : `${Math.round(seconds / 60)} min`;
+  if (seconds < 120) return `${Math.ceil(seconds)} s`;
+  return seconds < 36000 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
 }
 
 /**

@@ -103,8 +103,8 @@ function capability(analysis) {
       [t("mean"), quantity(analysis.mean, unit)],
       [t("sigmaWithin"), quantity(analysis.sigma, unit)],
       [t("sigmaOverall"), quantity(analysis.stdev, unit)],
-      [t("min"), quantity(min, unit)],
-      [t("max"), quantity(max, unit)],
+      [t("lowerLimit"), quantity(min, unit)],
+      [t("upperLimit"), quantity(max, unit)],
     ]),
     element("small", "", notes.filter(Boolean).join(" ")),
   );

@@ -15,6 +15,7 @@ import { oneAtATime } from "./filters.js";
 import { clock, moment, quantity } from "./format.js";
 import { runTable } from "./history.js";
 import { otherStations } from "./plant.js";
+import { operatorName } from "./start.js";
 import { isKey, t } from "./strings.js";
 import { findingItems } from "./tile.js";
 
@@ -38,8 +39,9 @@ function resumeOffer({ id, serial, panel, plan, slot, lot, verdict, steps }) {
   const button = element("button", "resume", t("resume"));
   const note = element("span", "", t("resumeNote", { slot: slot ?? "" }));
   button.addEventListener("click", async () => {
+    const unit = { serial, panel, plan, slot, lot, operator: operatorName(), resume: true };
     try {
-      await startRun({ serial, panel, plan, slot, lot, resume: true }, `resume-${id}-${Date.now()}`);
+      await startRun(unit, `resume-${id}-${Date.now()}`);
       location.hash = "#/";
     } catch (error) {
       note.textContent = messageOf(error);
@@ -130,12 +132,15 @@ function measurementRow(one, step, run) {
   };
   const words = one.name.split(/(?=\.)/).flatMap((word) => [word, element("wbr", "")]);
   const name = link(`#/quality?${new URLSearchParams(query)}`, "", ...words);
-  const spread = one.uncertainty ? `± ${quantity(one.uncertainty, one.unit)}` : "";
+  // A narrow column may break before the unit, and nowhere else.
+  const figure = (/** @type {number | null} */ size) =>
+    quantity(size, one.unit).replace("\u00a0", " ");
+  const spread = one.uncertainty ? `±\u00a0${figure(one.uncertainty)}` : "";
   return [
     element("span", "", name, element("small", "", one.note ?? "")),
-    one.min === null ? "" : quantity(one.min, one.unit),
-    element("b", "", quantity(one.value, one.unit), element("small", "", spread)),
-    one.max === null ? "" : quantity(one.max, one.unit),
+    one.min === null ? "" : figure(one.min),
+    element("b", "", figure(one.value), element("small", "", spread)),
+    one.max === null ? "" : figure(one.max),
     gauge(one),
     one.section ?? "",
     // A figure without limits is a note, and passes nothing.

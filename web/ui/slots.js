@@ -2,7 +2,7 @@
 import { badge, element, part, setText } from "./dom.js";
 import { clock } from "./format.js";
 import { t } from "./strings.js";
-import { powerOf, progressOf, stateOf, Tile } from "./tile.js";
+import { powerOf, progressOf, recordFollower, stateOf, Tile } from "./tile.js";
 
 /** @import {LiveRun, Slot, Station} from "./api.js" */
 
@@ -32,9 +32,14 @@ class Cell {
     this.state = element("span", "");
     this.serial = element("span", "serial");
     this.detail = element("small", "");
+    this.warnings = element("small", "warned");
+    this.followRecord = recordFollower((record) => {
+      const count = record?.warnings.length;
+      setText(this.warnings, count ? t("warningCount", { count }) : "");
+    });
     this.progress = Object.assign(element("progress", ""), { ariaHidden: "true" });
     this.root = element("button", "cell", element("b", "", name), this.state, this.serial);
-    this.root.append(this.detail, this.progress);
+    this.root.append(this.detail, this.warnings, this.progress);
     this.root.addEventListener("click", () => {
       bringForward(name);
       touch(name);
@@ -53,6 +58,7 @@ class Cell {
     setText(this.detail, live ? figuresOf(live) : powerOf(slot) === "on" ? t("power.on") : "");
     this.progress.hidden = !live;
     this.progress.value = live ? progressOf(live) : 0;
+    this.followRecord(state === "pass" ? slot?.run : null);
   }
 }
 

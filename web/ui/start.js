@@ -8,7 +8,7 @@ import { isKey, t } from "./strings.js";
 /** @import {Injection, Panel, Station} from "./api.js" */
 
 const DOUBLE_SCAN_MS = 3000;
-/** @type {Record<string, string>} */
+/** @type {Record<string, string>} For faults that have no default. */
 const SUGGESTED_FAULT_VALUES = { SECONDS: "5", CODE: "40" };
 
 const serial = find("#serial", HTMLInputElement);
@@ -24,7 +24,8 @@ const faultValue = find("#fault-value", HTMLInputElement);
 let panels = [];
 /** @type {Injection[]} */
 let injections = [];
-let usualPlan = "line";
+/** @type {string[]} The first of these that is on offer; "" leaves the plan to the label. */
+let usualPlans = [];
 let readsLabels = false;
 let needsSlot = false;
 /** @type {{text: string, time: number} | null} The last scan, unless it was refused. */
@@ -35,6 +36,7 @@ let unanswered = null;
 const chosenPanel = () => panels.find(({ model }) => model === panel.value);
 const chosenFault = () => injections.find(({ name }) => name === fault.value);
 const byLabel = () => readsLabels && !panel.value;
+export const operatorName = () => operator.value.trim() || undefined;
 
 /** @param {number} bytes */
 function randomHex(bytes) {
@@ -56,20 +58,29 @@ function describeChoice() {
     chosen?.duration &&
       t("planLength", { steps: chosen.steps.length, duration: roughly(chosen.duration) }),
     injection &&
-      t("faultEffect", { ...injection, value: "", verdict: t(`state.${injection.verdict}`) }),
+      t("faultEffect", {
+        description: injection.description,
+        verdict: t(`state.${injection.verdict}`),
+      }),
   ];
   setText(part("#choice"), parts.filter(Boolean).join(" · "));
   setText(part("#scan-name"), t(byLabel() ? "label" : "serial"));
 }
 
+/** The operator's choice outlives a reload, which must not turn an hour's aging into `line`. */
 function offerPlans() {
   const chosen = chosenPanel();
   const names = (chosen ? [chosen] : panels).flatMap(({ plans }) => plans.map(({ name }) => name));
+  const offered = [...(byLabel() ? [""] : []), ...new Set(names)];
+  const kept = sessionStorage.getItem("plan");
+  const wanted = [kept, ...usualPlans].find((name) => name !== null && offered.includes(name));
+
+  if (names.length && wanted !== kept) sessionStorage.removeItem("plan");
   setOptions(
     plan,
-    [...new Set(names)].map((name) => [name, name]),
-    usualPlan,
+    offered.map((name) => [name, name || t("fromLabel")]),
   );
+  plan.value = wanted ?? offered[0];
   describeChoice();
 }
 
@@ -78,7 +89,7 @@ function offerFaultValue() {
   const key = `value.${kind}`;
   part("#fault-value-field").hidden = !kind;
   setText(part("#fault-value-name"), isKey(key) ? t(key) : kind);
-  faultValue.value = SUGGESTED_FAULT_VALUES[kind] ?? "";
+  faultValue.value = String(chosenFault()?.default ?? SUGGESTED_FAULT_VALUES[kind] ?? "");
   describeChoice();
 }
 
@@ -103,10 +114,10 @@ function injectionList() {
 async function start(text, slotName) {
   const unit = {
     ...(byLabel() ? { label: text } : { serial: text, panel: panel.value }),
-    plan: plan.value,
+    plan: plan.value || undefined,
     slot: slotName || undefined,
     lot: lot.value.trim() || undefined,
-    operator: operator.value.trim() || undefined,
+    operator: operatorName(),
     inject: injectionList(),
   };
   const asText = JSON.stringify(unit);
@@ -174,7 +185,10 @@ export function setUpStart() {
   // With other settings, the same unit is meant to be tested again.
   for (const menu of [panel, plan, fault]) menu.addEventListener("change", () => (lastScan = null));
   panel.addEventListener("change", offerPlans);
-  plan.addEventListener("change", describeChoice);
+  plan.addEventListener("change", () => {
+    sessionStorage.setItem("plan", plan.value);
+    describeChoice();
+  });
   fault.addEventListener("change", offerFaultValue);
   part("#refusal").addEventListener("click", () => showRefusal(""));
   part("#sample").addEventListener("click", (event) => scan(sampleScan(), event.timeStamp));
@@ -190,7 +204,7 @@ export function offerChoices(station, offered) {
   const faultBefore = fault.value;
   panels = offered;
   injections = station.simulated ? station.injections : [];
-  usualPlan = station.simulated ? "full" : "line";
+  usualPlans = station.simulated ? ["full", "line"] : ["", "line"];
   readsLabels = station.reads_labels;
   needsSlot = !station.simulated && station.slots.length > 1;
 

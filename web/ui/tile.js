@@ -5,9 +5,11 @@ import { clock, moment, quantity, shortfall } from "./format.js";
 import { PromptPanel } from "./prompt.js";
 import { isKey, t } from "./strings.js";
 
-/** @import {LiveRun, Slot, State, StoredStep} from "./api.js" */
+/** @import {LiveRun, RunRecord, Slot, State, StoredStep} from "./api.js" */
 
 const MOST_FINDINGS = 1;
+const RETRY_MS = 2000;
+const GRAVEST_WARNING = "must not be shipped";
 
 /** @param {Slot | null} slot Null while the station is not heard. @returns {State} */
 export function stateOf(slot) {
@@ -57,6 +59,26 @@ export function findingItems({ reason, steps }) {
   return failed.map((one) => element("li", "", element("b", "", one.name), " ", shortfall(one)));
 }
 
+/**
+ * Gives a function that is told a slot's run at each update, and fetches its record once it ends.
+ * @param {(record: RunRecord | null) => void} show Gets null while there is no such record.
+ */
+export function recordFollower(show) {
+  /** @type {number | undefined} */
+  let followed;
+  return async (/** @type {LiveRun | null | undefined} */ run) => {
+    const id = run?.verdict ? run.id : undefined;
+    if (id === followed) return;
+    followed = id;
+    show(null);
+    while (id !== undefined && id === followed) {
+      const record = await getRun(id).catch(() => null);
+      if (record && id === followed) return show(record);
+      await new Promise((retry) => setTimeout(retry, RETRY_MS));
+    }
+  };
+}
+
 export class Tile {
   /** @param {string} name @param {boolean} simulated @param {() => void} onStartHere */
   constructor(name, simulated, onStartHere) {
@@ -69,8 +91,7 @@ export class Tile {
     this.running = undefined;
     /** @type {number | undefined} The run whose earlier result is shown or on its way. */
     this.compared = undefined;
-    /** @type {number | undefined} The failed run whose findings are, likewise. */
-    this.explained = undefined;
+    this.followRecord = recordFollower((record) => this.showRecord(record));
     this.prompt = new PromptPanel(this.part(".prompt-place"), (action) => this.attempt(action));
 
     this.write(".slot-name", t("slotNamed", { name }));
@@ -119,18 +140,19 @@ export class Tile {
   }
 
   /**
-   * They replace the station's reason, which stays if no figure is to blame.
-   * @param {number} [id]
+   * Findings replace the station's reason, which stays if no figure is to blame.
+   * @param {RunRecord | null} record
    */
-  async showFindings(id) {
-    if (id === this.explained) return;
-    this.explained = id;
-    this.write(".findings", "");
-    if (id === undefined) return;
-    const items = findingItems(await getRun(id).catch(() => ({ reason: null, steps: [] })));
+  showRecord(record) {
+    const items = record?.verdict === "fail" ? findingItems(record) : [];
     const rest = items.splice(MOST_FINDINGS);
+    const warnings = record?.warnings ?? [];
+    const gravest = warnings.filter((text) => text.includes(GRAVEST_WARNING));
+    const lines = [...new Set([...gravest, ...warnings])].map((text) => element("li", "", text));
+
     if (rest.length) items.push(element("li", "", t("andMore", { count: rest.length })));
-    if (id === this.explained) this.part(".findings").replaceChildren(...items);
+    this.part(".findings").replaceChildren(...items);
+    this.part(".warnings").replaceChildren(...lines);
   }
 
   /** @param {LiveRun | null} live */
@@ -166,7 +188,8 @@ export class Tile {
     this.write(".serial", run?.serial);
     this.write(".recipe", run && `${run.panel} · ${run.plan}`);
     this.write(".reason", live ? live.steps[live.step ?? -1]?.name : reason);
-    this.write(".advice", isKey(advice) ? t(advice) : live?.activity);
+    this.write(".advice", isKey(advice) ? t(advice) : "");
+    this.write(".activity", live?.activity);
     this.write(".power", t(`power.${power}`));
     this.part(".power").dataset.power = power;
     this.part(".steps").replaceChildren(...(run ? stepItems(run) : []));
@@ -180,6 +203,6 @@ export class Tile {
     this.showProgress(live);
     this.prompt.show(live);
     this.showEarlier(run);
-    this.showFindings(state === "fail" ? run?.id : undefined);
+    this.followRecord(state === "out-of-service" ? null : run);
   }
 }
