@@ -78,6 +78,7 @@ static void add_properties(struct buffer *out, const json_t *run)
                                        "lot",    "operator",         "slot",         "verdict",
                                        "reason", "software_version", "recipe_sha256"};
     static const char property[] = "      <property name=\"{}\" value=\"{}\"/>\n";
+    const json_t *warning;
 
     buffer_add_text(out, "    <properties>\n");
     markup_add(out, property, "simulated", field_flag(run, "simulated") ? "true" : "false");
@@ -85,6 +86,8 @@ static void add_properties(struct buffer *out, const json_t *run)
         if (*field_text(run, keys[i]))
             markup_add(out, property, keys[i], field_text(run, keys[i]));
     }
+    field_foreach (warning, run, "warnings")
+        markup_add(out, property, "warning", json_string_value(warning));
     buffer_add_text(out, "    </properties>\n");
 }
 
