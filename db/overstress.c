@@ -9,8 +9,7 @@ bool store_find_overstress(struct store *store, const struct run_record *record,
 
     if (!sql_first(store,
                    "SELECT id FROM runs INDEXED BY runs_by_serial"
-                   " WHERE serial = ? AND panel = ? AND simulated = ? AND EXISTS (SELECT 1"
-                   " FROM measurements WHERE run = runs.id AND name = 'chamber.overstress')"
+                   " WHERE serial = ? AND panel = ? AND simulated = ? AND " RUN_WAS_OVERSTRESS
                    " ORDER BY id DESC LIMIT 1",
                    SQL_VALUES(sql_text(record->serial), sql_text(record->panel),
                               sql_integer(record->simulated)),

@@ -4,6 +4,7 @@
  */
 #include "base/clock.h"
 #include "db/audit.h"
+#include "db/overstress.h"
 #include "db/tally.h"
 #include "db/upkeep.h"
 
@@ -40,7 +41,7 @@ static bool remove_run(struct store *store, int64_t id, struct error *error)
 
 static const struct target series = {NEXT_RUNS(" AND EXISTS (SELECT 1 FROM series WHERE run = id)"),
                                      remove_series};
-static const struct target whole_runs = {NEXT_RUNS(""), remove_run};
+static const struct target whole_runs = {NEXT_RUNS(" AND NOT " RUN_WAS_OVERSTRESS), remove_run};
 
 static bool measure(struct store *store, int64_t *bytes, struct error *error)
 {

@@ -92,6 +92,14 @@ def test_an_overstressed_unit_is_marked_although_its_run_was_stopped(database):
     assert simulate(database, TV, serial="SN2")[1]["warnings"] == []
 
 
+def test_pruning_keeps_the_mark_of_overstress(database):
+    simulate(database, TV, "--plan", "cold", "--inject", "interlock=600")
+    simulate(database, TV, serial="SN2")
+    pruned = lcmstation("db", "prune", "--db", database, "--run-days", 0, "--json")
+    assert json.loads(pruned.stdout)["removed_runs"] == 1
+    assert "must not be shipped" in simulate(database, TV)[1]["warnings"][0]
+
+
 def test_a_cell_without_a_least_luminance_can_be_cycled(tmp_path, database):
     step = {"onoff": {"cycles": 3, "on_time": "5 s", "off_time": "5 s"}}
     status, record = simulate(database, *with_plan(tmp_path, CELL, [step]))
