@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "daemon/batch/batch.h"
+#include "db/audit.h"
 
 enum { BATCHES_KEPT = 8 };
 
@@ -26,7 +27,17 @@ struct service *service_open(const struct setup *setup, const char *database_pat
     if (!station)
         return NULL;
 
+    /* Each batch leaves an audit entry, so no id from before a restart is given out again. */
+    int64_t last_id;
+    bool counted = store_last_audit_id(station_lock_store(station), &last_id, error);
+    station_unlock_store(station);
+    if (!counted) {
+        station_close(station);
+        return NULL;
+    }
+
     struct service *service = memory_new(1, sizeof *service);
+    service->last_id = last_id;
     service->station = station;
     service->own_recipe = own_recipe;
     pthread_mutex_init(&service->start_lock, NULL);
@@ -135,8 +146,9 @@ static enum start_result start_batch(void *context, const struct batch_request *
     struct batch *batch = NULL;
 
     pthread_mutex_lock(&service->start_lock);
+    struct batch *last = service->batches[service->last_id % BATCHES_KEPT];
     *id = service->last_id + 1;
-    if (service->last_id > 0 && !batch_has_ended(service->batches[service->last_id % BATCHES_KEPT]))
+    if (last && !batch_has_ended(last))
         error_set(error, "another batch is under way");
     else
         result = batch_start(service->station, request, service->own_recipe, *id, &batch, error);

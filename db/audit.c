@@ -22,6 +22,16 @@ bool store_add_audit(struct store *store, const struct audit_entry *entry, struc
     return ok;
 }
 
+bool store_last_audit_id(struct store *store, int64_t *id, struct error *error)
+{
+    json_t *row;
+    bool ok = sql_first(store, "SELECT max(id) AS id FROM audit", NULL, &row, error);
+
+    *id = field_integer(row, "id");
+    json_decref(row);
+    return ok;
+}
+
 bool store_list_audit(struct store *store, int64_t before_id, size_t limit, json_t *entries,
                       int64_t *next, struct error *error)
 {

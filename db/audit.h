@@ -15,6 +15,9 @@ struct audit_entry {
 
 bool store_add_audit(struct store *store, const struct audit_entry *entry, struct error *error);
 
+/* 0 for an empty trail. */
+bool store_last_audit_id(struct store *store, int64_t *id, struct error *error);
+
 /* Appends at most `limit` entries, newest first. `before_id` and `*next` as for store_list_runs. */
 bool store_list_audit(struct store *store, int64_t before_id, size_t limit, json_t *entries,
                       int64_t *next, struct error *error);

@@ -169,6 +169,16 @@ def test_a_batch_goes_through_a_daemon_from_the_command_line_or_as_a_file(tmp_pa
             "units"]] == [("007", "pass"), ("008", "pass")]
 
 
+def test_a_batchs_id_is_not_given_out_again_after_a_restart(database):
+    ids = []
+    for serial in "A", "B", "C":
+        with Daemon(database, "--sim", "--fast") as daemon:
+            new = daemon.api("/batches", {"file": serial, "panel": "G156HAN02.0"})[1]["id"]
+            until(lambda: daemon.api(f"/batches/{new}")[1]["state"] == "ended")
+            assert [daemon.api(f"/batches/{old}")[0] for old in ids] == [404] * len(ids)
+            ids.append(new)
+
+
 def test_stopping_a_daemons_batch_ends_its_runs_and_starts_no_more(tmp_path):
     units = {"file": "A\nB\nC", "panel": "G156HAN02.0", "plan": "aging"}
     with Daemon(tmp_path / "results.db", "--sim", "--slots", 2) as daemon:

@@ -105,9 +105,9 @@ def test_every_operation_answers_as_described(database):
             validate(json.loads(line), {"$ref": "#/components/schemas/Run"})
         for path in "/", "/ui/main.js", "/healthz", "/metrics":
             call("GET", path)
-        call("POST", f"{API}/batches", {"file": "B1\nB2", "panel": "T320HVN01.2"}, 202)
-        until(lambda: call("GET", f"{API}/batches/1?first=2")["state"] == "ended")
-        call("POST", f"{API}/batches/1/abort", status=409)
+        batch = call("POST", f"{API}/batches", {"file": "B1\nB2", "panel": "T320HVN01.2"}, 202)
+        until(lambda: call("GET", f"{API}/batches/{batch['id']}?first=2")["state"] == "ended")
+        call("POST", f"{API}/batches/{batch['id']}/abort", status=409)
         call("POST", f"{API}/panels/reload")
         call("POST", f"{API}/slots/2/restore")
         call("POST", f"{API}/session", {"token": token})
@@ -149,8 +149,8 @@ def test_a_batch_ignores_no_setting_and_the_audit_trail_has_them(database):
         batches = f"{API}/batches?panel=T320HVN01.2&lot=L1"
         refusal = call("POST", f"{batches}&encoding=big5", {"file": "B1"}, 400)
         assert "'encoding'" in refusal["detail"]
-        call("POST", batches, {"file": "B1", "lot": "L2", "operator": ""}, 202)
-        until(lambda: call("GET", f"{API}/batches/1")["state"] == "ended")
+        batch = call("POST", batches, {"file": "B1", "lot": "L2", "operator": ""}, 202)
+        until(lambda: call("GET", f"{API}/batches/{batch['id']}")["state"] == "ended")
         run = call("GET", f"{API}/runs/1")
         assert (run["lot"], run["operator"]) == ("L2", "En")
         detail = call("GET", f"{API}/audit")["entries"][0]["detail"]
