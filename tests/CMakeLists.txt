@@ -17,6 +17,8 @@ foreach(source IN LISTS unit_tests)
   set_tests_properties(${name} PROPERTIES TIMEOUT 300)
 endforeach()
 
+file(GLOB bus_fault_sources CONFIGURE_DEPENDS unit/sequences/bus_faults/*.c)
+target_sources(sequences_test_bus_faults PRIVATE ${bus_fault_sources})
 target_link_options(sequences_test_bus_faults PRIVATE LINKER:--wrap=stream_timeout_setting
   LINKER:--wrap=supply_emulator_answer,--wrap=probe_emulator_answer,--wrap=scope_emulator_answer)
 

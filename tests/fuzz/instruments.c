@@ -23,6 +23,7 @@
 #include "drivers/scope/scope.h"
 #include "drivers/supply/supply.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/unit/support/modbus_crc.h"
 
 #define WRAPPED(function) __typeof__(function) __wrap_##function, __real_##function
 
@@ -181,7 +182,6 @@ static size_t carry_out(const uint8_t *request, uint8_t *reply)
 int __wrap_modbus_receive_confirmation(modbus_t *context, uint8_t *frame)
 {
     uint8_t request[MODBUS_MAX_ADU_LENGTH], reply[MODBUS_MAX_ADU_LENGTH];
-    unsigned crc = 0xFFFF;
 
     if (read(peer.far, request, sizeof request) > 0) {
         size_t length = carry_out(request, reply);
@@ -189,10 +189,7 @@ int __wrap_modbus_receive_confirmation(modbus_t *context, uint8_t *frame)
         for (size_t i = 0; i < 3; i++)
             reply[i] ^= next_byte();
         length = reply[1] & 0x80 ? 3 : length;
-        for (size_t bit = 0; bit < 8 * length; bit++)
-            crc = crc >> 1 ^ ((crc ^ (unsigned)reply[bit / 8] >> bit % 8) & 1 ? 0xA001 : 0);
-        reply[length] = (uint8_t)crc;
-        reply[length + 1] = (uint8_t)(crc >> 8);
+        modbus_crc_append(reply, length);
         say(reply, length + 2);
     } else {
         shutdown(peer.far, SHUT_WR);

@@ -1,6 +1,5 @@
 /* However a run ends, the panel goes down by its datasheet. */
 #include <stdio.h>
-#include <string.h>
 
 #include "base/memory.h"
 #include "tests/unit/support/check.h"
@@ -11,7 +10,7 @@ static int countdown;
 static void count_down(struct rig *rig)
 {
     if (--countdown == 0)
-        stop_request_make(&rig->stop, VERDICT_ABORTED, "stopped by the test");
+        rig_stop(rig);
 }
 
 static void at_edge(void *rig, enum pin pin, bool level)
@@ -39,7 +38,7 @@ static int abort_at_each(struct rig *rig, const char *plan)
             return occasion - 1;
         }
         assert_int_equal(rig->record->verdict, VERDICT_ABORTED);
-        assert_string_equal(rig->record->reason, "stopped by the test");
+        assert_string_equal(rig->record->reason, RIG_STOP_REASON);
     }
 }
 
@@ -123,15 +122,10 @@ static void a_short_or_the_interlock_at_any_time_cuts_everything(void **state)
             char injection[64];
 
             snprintf(injection, sizeof injection, "interlock=%.3f", time / 1e3);
-            rig_run(rig, "line", injection);
-            rig_assert_unharmed(rig);
-            assert_int_equal(rig->record->verdict, VERDICT_ABORTED);
+            rig_expect(rig, "line", injection, VERDICT_ABORTED, "interlock");
 
             snprintf(injection, sizeof injection, "short=%.3f", time / 1e3);
-            rig_run(rig, "line", injection);
-            rig_assert_unharmed(rig);
-            assert_contains(rig->record->reason, "short circuit");
-            assert_int_equal(rig->record->verdict, VERDICT_FAIL);
+            rig_expect(rig, "line", injection, VERDICT_FAIL, "short circuit");
         }
         rig_destroy(rig);
     }
@@ -140,10 +134,10 @@ static void a_short_or_the_interlock_at_any_time_cuts_everything(void **state)
 /* Signals may outlast the rail by one probe reading then, so the referee is not asked. */
 static void without_an_overload_line_a_short_is_still_the_panels_fault(void **state)
 {
-    struct rig *rig = rig_create(rig_models[0], NULL, NULL);
+    struct rig *rig = rig_create(OPEN_CELL, NULL, NULL);
 
     (void)state;
-    rig->station->fixtures[0]->lines[LINE_OVERLOAD].present = false;
+    rig->fixture->lines[LINE_OVERLOAD].present = false;
     for (int time = 0; time < 7900; time += 230) {
         char injection[64];
 

@@ -1,298 +1,25 @@
 /*
- * Fails the bus transactions of a whole run, one case a run: once, or from then on.
+ * Fails the bus transactions of a whole run, one case a run: once, or from then on. This file
+ * chooses the cases, and bus_faults/survey.c judges each.
  *
  * By default it takes each kind of transaction at a seeded place, and a seeded sample of the ways
  * to fail. `--all` takes every transaction; `--part K N` the Kth of N shares of that, for
  * several cores; `--seed N` draws another sample.
  */
 #include <ctype.h>
-#include <math.h>
+#include <fnmatch.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/memory.h"
+#include "tests/unit/sequences/bus_faults/survey.h"
 #include "tests/unit/support/check.h"
-#include "tests/unit/support/faulty_buses.h"
-
-/* Longer than the heartbeat relay holds. */
-#define RELAY_PATIENCE (1 * SECOND)
 
 static bool takes_all;
 static size_t part = 1;
 static size_t part_count = 1;
 static uint64_t seed = 1;
-
-/* One panel's run without a fault, and how the cases went. */
-struct survey {
-    const char *model;
-    struct run_record *record;
-    struct transaction *transactions;
-    size_t count;
-    int vcom_before;
-    int vcom_after;
-    size_t cases[VERDICT_SKIPPED];
-    size_t wrong;
-};
-
-struct trial {
-    struct survey *survey;
-    struct rig *rig;
-    struct bus_fault fault;
-    const struct transaction *target;
-};
-
-static void expect(struct trial *trial, bool holds, const char *what, const char *detail)
-{
-    static const char *const reaches[] = {"once", "and its wire from then on",
-                                          "and its bus from then on"};
-    const struct run_record *record = trial->rig->record;
-
-    if (holds)
-        return;
-    trial->survey->wrong++;
-    print_error("%s, transaction %zu (%s: %s) %s %s: %s%s [%s: %s]\n", trial->survey->model,
-                trial->fault.at, trial->target->wire, trial->target->action,
-                trial->fault.takes_effect ? "unanswered" : "unheard", reaches[trial->fault.reach],
-                what, detail, verdict_name(record->verdict), record->reason);
-}
-
-static bool is_line(const struct transaction *transaction, enum line_role role)
-{
-    return transaction->bus == BUS_GPIO && strcmp(transaction->wire, line_role_names[role]) == 0;
-}
-
-/* An output that reaches the panel. */
-static bool makes_an_edge(const struct transaction *transaction)
-{
-    for (enum line_role role = 0; role <= LINE_VDD_SWITCH; role++) {
-        if (is_line(transaction, role))
-            return transaction->acts;
-    }
-    return transaction->bus == BUS_PWM && transaction->acts;
-}
-
-/* Where the station loses hold of an output or sight of the lid, all power goes at once. */
-static bool may_break_the_sequence(const struct trial *trial)
-{
-    const struct transaction *target = trial->target;
-    enum fault_reach reach = trial->fault.reach;
-
-    return makes_an_edge(target) || is_line(target, LINE_INTERLOCK) ||
-           (is_line(target, LINE_HEARTBEAT) && reach != FAULT_ONCE) ||
-           ((target->bus == BUS_GPIO || target->bus == BUS_PWM) && reach == FAULT_BUS_FROM_THEN_ON);
-}
-
-static size_t count_vcom_stores(const struct circuit *circuit)
-{
-    const struct vcom_protocol *chip = &circuit->unit.spec.vcom;
-    const char *log = circuit->vcom_log.size ? circuit->vcom_log.data : "";
-    size_t count = 0;
-    char line[32];
-
-    snprintf(line, sizeof line, " %02X %02X %02X\n", chip->address << 1, chip->control_register,
-             chip->store_command);
-    for (; (log = strstr(log, line)); log++)
-        count++;
-    return count;
-}
-
-/* A time-out may lengthen an interval, and leaves the panel a little warmer. */
-static bool is_same(const struct measurement *found, const struct measurement *sound)
-{
-    double lost = nanos_to_seconds(faulty_buses_log()->time_lost);
-    double slack = strcmp(sound->unit, "s") == 0 ? 1.1 * lost : lost > 0 ? 0.03 * sound->value : 0;
-
-    /* Light follows the warming so finely that even a look which is left out shows in it. */
-    if (strncmp(sound->name, "optical.", strlen("optical.")) == 0 ||
-        strcmp(sound->name, "bl.dimming.least_rise") == 0 || strcmp(sound->unit, "cd/m2") == 0)
-        slack = fmax(slack, 1e-4 * fabs(sound->value));
-    return strcmp(found->name, sound->name) == 0 &&
-           fabs(found->value - sound->value) <= fabs(slack) + 1e-9;
-}
-
-static bool follows_the_last_edge(const struct trial *trial)
-{
-    for (size_t i = trial->fault.at; i < trial->survey->count; i++) {
-        if (makes_an_edge(&trial->survey->transactions[i]))
-            return false;
-    }
-    return true;
-}
-
-/*
- * Modbus tries again, and an instrument is greeted twice. The relay bridges a missed beat, the
- * monitors see a short without the overload line, and the first look at the lid is thrown away.
- * So is the last look at a rail before it is switched off, if it fails. After the last edge the
- * lid no longer matters.
- */
-static bool may_be_survived(const struct trial *trial)
-{
-    const struct transaction *target = trial->target;
-
-    return target->bus == BUS_MODBUS || strcmp(target->action, "*IDN?") == 0 ||
-           is_line(target, LINE_HEARTBEAT) || is_line(target, LINE_OVERLOAD) ||
-           (is_line(target, LINE_INTERLOCK) && follows_the_last_edge(trial)) ||
-           (trial->fault.reach == FAULT_ONCE &&
-            (is_line(target, LINE_INTERLOCK) || strncmp(target->wire, "fixture", 7) == 0));
-}
-
-static void expect_a_true_pass(struct trial *trial)
-{
-    const struct run_record *sound = trial->survey->record;
-
-    expect(trial, may_be_survived(trial), "it passed", "");
-    expect(trial, trial->rig->circuit->unit.vcom_stored == trial->survey->vcom_after,
-           "it passed without the tuned VCOM code", "");
-    for (size_t s = 0; s < sound->step_count; s++) {
-        const struct step_record *step = &trial->rig->record->steps[s];
-        bool whole = step->measurement_count == sound->steps[s].measurement_count;
-
-        expect(trial, whole, "it passed with other measurements in ", step->name);
-        for (size_t m = 0; whole && m < step->measurement_count; m++)
-            expect(trial, is_same(&step->measurements[m], &sound->steps[s].measurements[m]),
-                   "it passed with another value of ", step->measurements[m].name);
-    }
-}
-
-static void expect_unpowered(struct trial *trial)
-{
-    struct circuit *circuit = trial->rig->circuit;
-    bool supplies_deaf = trial->target->bus == BUS_MODBUS && trial->fault.reach != FAULT_ONCE &&
-                         !trial->fault.takes_effect;
-
-    for (enum pin pin = 0; pin < PIN_COUNT; pin++)
-        expect(trial, !circuit->pins[pin] || trial->rig->shown_powered,
-               "it is shown as safe to touch with power on ", pin_names[pin]);
-    clock_sleep(RELAY_PATIENCE);
-    circuit_enter(circuit);
-    circuit_leave(circuit);
-    for (enum pin pin = 0; pin < PIN_COUNT; pin++)
-        expect(trial, !circuit->pins[pin], "left on: ", pin_names[pin]);
-    for (size_t i = 0; i < SIM_SUPPLY_COUNT; i++)
-        expect(trial, !circuit->supplies[i].on || supplies_deaf, "a supply is left on", "");
-}
-
-/* Only the relay can take away an output that has stuck, so it must not wait for the supplies. */
-static void expect_heartbeat_stopped(struct trial *trial)
-{
-    const struct bus_log *log = faulty_buses_log();
-    bool vdd_is_off = false;
-
-    for (size_t i = trial->fault.at; i < log->count; i++) {
-        const struct transaction *later = &log->transactions[i];
-
-        vdd_is_off |= is_line(later, LINE_VDD_SWITCH) && strcmp(later->action, "set 0") == 0;
-        if (vdd_is_off && is_line(later, LINE_HEARTBEAT)) {
-            expect(trial, false, "the heartbeat goes on", "");
-            return;
-        }
-    }
-}
-
-/* A switch that will not move is cut at once, before any instrument is asked. */
-static void expect_cut_first(struct trial *trial)
-{
-    const struct bus_log *log = faulty_buses_log();
-    bool asked = false;
-
-    for (size_t i = trial->fault.at + 1; i < log->count; i++) {
-        const struct transaction *later = &log->transactions[i];
-
-        if (is_line(later, LINE_VDD_SWITCH)) {
-            expect(trial, !asked, "the cut waited for an instrument", "");
-            return;
-        }
-        asked |= later->bus != BUS_GPIO && later->bus != BUS_PWM;
-    }
-}
-
-static void expect_no_breach(struct trial *trial, const char *what)
-{
-    expect(trial, trial->rig->referee.breach_count == 0, what, trial->rig->referee.breaches[0]);
-}
-
-static void stop_after_first_step(void *rig, size_t index)
-{
-    (void)index;
-    stop_request_make(&((struct rig *)rig)->stop, VERDICT_ABORTED, "stopped by the test");
-}
-
-/* A line or supply that was left on must not reach the next panel when the relay closes again. */
-static void expect_next_panels_unharmed(struct trial *trial)
-{
-    trial->rig->observer.step_ended = stop_after_first_step;
-    for (int run = 0; run < 2; run++) {
-        nanos began = clock_now();
-
-        rig_run(trial->rig, "line", NULL);
-        for (enum pin pin = 0; pin < PIN_COUNT; pin++)
-            expect(trial, trial->rig->circuit->changed_at[pin] <= began,
-                   "preparing the next run put power on ", pin_names[pin]);
-        faulty_buses_mend();
-    }
-    expect(trial, trial->rig->record->steps[0].verdict == VERDICT_PASS,
-           "the slot does not recover once the bus has", "");
-}
-
-static void try_fault(struct survey *survey, struct bus_fault fault)
-{
-    struct rig *rig = rig_create(survey->model, NULL, NULL);
-    struct trial trial = {survey, rig, fault, &survey->transactions[fault.at]};
-
-    faulty_buses_fit(rig, &fault);
-    rig_run(rig, "line", NULL);
-
-    const struct bus_log *log = faulty_buses_log();
-    enum verdict verdict = rig->record->verdict;
-    int code = rig->circuit->unit.vcom_stored;
-    assert_true(log->failed_count > 0);
-    assert_string_equal(log->transactions[fault.at].wire, trial.target->wire);
-    assert_string_equal(log->transactions[fault.at].action, trial.target->action);
-    survey->cases[verdict]++;
-
-    expect(&trial, verdict == VERDICT_PASS || verdict == VERDICT_ERROR,
-           "the station does not take the blame", "");
-    if (makes_an_edge(trial.target) && fault.reach != FAULT_ONCE)
-        expect_heartbeat_stopped(&trial);
-    if (is_line(trial.target, LINE_VDD_SWITCH) && fault.reach != FAULT_ONCE)
-        expect_cut_first(&trial);
-    expect(&trial, count_vcom_stores(rig->circuit) <= 1, "VCOM was stored twice", "");
-    expect(&trial, code == survey->vcom_before || code == survey->vcom_after,
-           "a trial code was stored", "");
-    if (verdict == VERDICT_PASS)
-        expect_a_true_pass(&trial);
-    if (verdict == VERDICT_PASS || !may_break_the_sequence(&trial))
-        expect_no_breach(&trial, "the referee objects ");
-    expect_unpowered(&trial);
-    if (verdict != VERDICT_PASS)
-        expect_next_panels_unharmed(&trial);
-    rig_destroy(rig);
-}
-
-static void run_without_fault(struct survey *survey)
-{
-    struct rig *rig = rig_create(survey->model, NULL, NULL);
-    const struct measurement *before;
-
-    faulty_buses_fit(rig, NULL);
-    rig_run(rig, "line", NULL);
-    assert_int_equal(rig->record->verdict, VERDICT_PASS);
-    rig_assert_unharmed(rig);
-
-    const struct bus_log *log = faulty_buses_log();
-    survey->count = log->count;
-    survey->transactions = memory_new(log->count, sizeof *log->transactions);
-    memcpy(survey->transactions, log->transactions, log->count * sizeof *log->transactions);
-    survey->vcom_before = survey->vcom_after = rig->circuit->unit.vcom_stored;
-    if ((before = rig_measurement(rig, "vcom.code_before"))) {
-        survey->vcom_before = (int)before->value;
-        assert_int_equal(count_vcom_stores(rig->circuit), 1);
-    }
-    survey->record = rig->record;
-    rig->record = NULL;
-    rig_destroy(rig);
-}
 
 /* Wires that differ only in a number, such as the supplies or the slew lines, are of one kind. */
 static bool is_same_kind(const struct transaction *a, const struct transaction *b)
@@ -331,11 +58,11 @@ static void try_each_kind(struct survey *survey, struct random *random)
             taken[i] = true;
             chosen = random_next(random) % ++seen == 0 ? i : chosen;
         }
-        try_fault(survey, draw_fault(survey, chosen, FAULT_ONCE, random));
-        if (makes_an_edge(&survey->transactions[chosen]))
-            try_fault(survey, (struct bus_fault){chosen, FAULT_WIRE_FROM_THEN_ON, false});
+        survey_try(survey, draw_fault(survey, chosen, FAULT_ONCE, random));
+        if (transaction_makes_an_edge(&survey->transactions[chosen]))
+            survey_try(survey, (struct bus_fault){chosen, FAULT_WIRE_FROM_THEN_ON, false});
         else if (random_next(random) % 6 == 0)
-            try_fault(survey, draw_fault(survey, chosen, draw_lasting_reach(random), random));
+            survey_try(survey, draw_fault(survey, chosen, draw_lasting_reach(random), random));
     }
     free(taken);
 }
@@ -350,7 +77,7 @@ static void try_each_bus_going_dead(struct survey *survey, struct random *random
                 chosen = i;
         }
         if (chosen != SIZE_MAX)
-            try_fault(survey, (struct bus_fault){chosen, FAULT_BUS_FROM_THEN_ON, false});
+            survey_try(survey, (struct bus_fault){chosen, FAULT_BUS_FROM_THEN_ON, false});
     }
 }
 
@@ -358,15 +85,16 @@ static void try_every_transaction(struct survey *survey, struct random *random)
 {
     for (size_t at = part - 1; at < survey->count; at += part_count) {
         const struct transaction *target = &survey->transactions[at];
-        bool is_poll = is_line(target, LINE_INTERLOCK) || is_line(target, LINE_OVERLOAD);
+        bool is_poll =
+            transaction_is_on(target, LINE_INTERLOCK) || transaction_is_on(target, LINE_OVERLOAD);
 
-        try_fault(survey, (struct bus_fault){at, FAULT_ONCE, false});
-        if (target->acts && !is_line(target, LINE_HEARTBEAT))
-            try_fault(survey, (struct bus_fault){at, FAULT_ONCE, true});
-        if (makes_an_edge(target))
-            try_fault(survey, (struct bus_fault){at, FAULT_WIRE_FROM_THEN_ON, false});
+        survey_try(survey, (struct bus_fault){at, FAULT_ONCE, false});
+        if (target->acts && !transaction_is_on(target, LINE_HEARTBEAT))
+            survey_try(survey, (struct bus_fault){at, FAULT_ONCE, true});
+        if (transaction_makes_an_edge(target))
+            survey_try(survey, (struct bus_fault){at, FAULT_WIRE_FROM_THEN_ON, false});
         if (!is_poll || random_next(random) % 16 == 0)
-            try_fault(survey, draw_fault(survey, at, draw_lasting_reach(random), random));
+            survey_try(survey, draw_fault(survey, at, draw_lasting_reach(random), random));
     }
 }
 
@@ -374,57 +102,31 @@ static void try_every_transaction(struct survey *survey, struct random *random)
 static void try_a_late_loss_of_heartbeat(struct survey *survey)
 {
     for (size_t at = survey->count, beats = 0; at-- > 0 && beats < 24;) {
-        if (is_line(&survey->transactions[at], LINE_HEARTBEAT) && ++beats % 4 == 0)
-            try_fault(survey, (struct bus_fault){at, FAULT_WIRE_FROM_THEN_ON, false});
+        if (transaction_is_on(&survey->transactions[at], LINE_HEARTBEAT) && ++beats % 4 == 0)
+            survey_try(survey, (struct bus_fault){at, FAULT_WIRE_FROM_THEN_ON, false});
     }
 }
 
 static void try_panel(void **state)
 {
-    struct survey survey = {.model = *state};
+    struct survey survey = survey_start(*state);
     struct random random = random_for(seed, survey.model);
 
-    run_without_fault(&survey);
     if (takes_all)
         try_every_transaction(&survey, &random);
     else
         try_each_kind(&survey, &random);
     try_each_bus_going_dead(&survey, &random);
     try_a_late_loss_of_heartbeat(&survey);
-    print_message("%s: %zu transactions; cases: %zu pass, %zu fail, %zu error, %zu aborted\n",
-                  survey.model, survey.count, survey.cases[VERDICT_PASS],
-                  survey.cases[VERDICT_FAIL], survey.cases[VERDICT_ERROR],
-                  survey.cases[VERDICT_ABORTED]);
-    run_record_destroy(survey.record);
-    free(survey.transactions);
-    assert_int_equal(survey.wrong, 0);
-}
-
-static void a_dead_lamp_does_not_keep_the_others_from_changing(void **state)
-{
-    struct rig *rig = rig_create(rig_models[0], NULL, NULL);
-    struct fixture *fixture = rig->station->fixtures[0];
-    struct error error;
-
-    (void)state;
-    faulty_buses_fit(rig, NULL);
-    assert_ok(fixture_claim(fixture, &error), error);
-    assert_ok(fixture_show_lamps(fixture, LINE_LAMP_BUSY, &error), error);
-    faulty_buses_break_next(FAULT_WIRE_FROM_THEN_ON);
-    assert_false(fixture_show_lamps(fixture, LINE_LAMP_FAIL, &error));
-    assert_contains(error.message, "lamp_pass");
-    assert_true(rig->circuit->lines[LINE_LAMP_FAIL].level);
-    assert_false(rig->circuit->lines[LINE_LAMP_BUSY].level);
-    rig_destroy(rig);
+    survey_finish(&survey);
 }
 
 int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {
-        {"vcom_panel", try_panel, NULL, NULL, (void *)rig_models[0]},
-        {"board_panel", try_panel, NULL, NULL, (void *)rig_models[1]},
-        {"string_panel", try_panel, NULL, NULL, (void *)rig_models[4]},
-        cmocka_unit_test(a_dead_lamp_does_not_keep_the_others_from_changing),
+        {"vcom_panel", try_panel, NULL, NULL, OPEN_CELL},
+        {"board_panel", try_panel, NULL, NULL, MODULE},
+        {"string_panel", try_panel, NULL, NULL, MONITOR},
     };
     bool understood = true;
 
@@ -438,7 +140,11 @@ int main(int argc, char **argv)
         } else if (strcmp(argv[i], "--seed") == 0 && i + 1 < argc) {
             seed = strtoull(argv[++i], NULL, 10);
         } else {
-            understood &= *argv[i] != '-';
+            size_t matches = 0;
+
+            for (size_t t = 0; t < COUNT_OF(tests); t++)
+                matches += fnmatch(argv[i], tests[t].name, 0) == 0;
+            understood &= matches > 0;
             cmocka_set_test_filter(argv[i]);
         }
     }

@@ -6,11 +6,6 @@
 #include "tests/unit/support/check.h"
 #include "tests/unit/support/rig.h"
 
-#define OPEN_CELL rig_models[0]
-#define MODULE rig_models[1]
-#define MONITOR rig_models[4]
-#define WITH_PLAN(steps) "plans:\n", "plans:\n  own: [" steps "]\n"
-
 static const double ac_settling = 2;
 static struct rig *rig;
 
@@ -19,13 +14,6 @@ static int tear_down(void **state)
     (void)state;
     rig_destroy(rig);
     return 0;
-}
-
-static void run_to(const char *plan, const char *injection, enum verdict verdict)
-{
-    rig_run(rig, plan, injection);
-    rig_assert_unharmed(rig);
-    assert_string_equal(verdict_name(rig->record->verdict), verdict_name(verdict));
 }
 
 static const struct step_record *step_named(const char *name)
@@ -47,15 +35,15 @@ static void ac_coupling_settles_during_other_steps(void **state)
 {
     (void)state;
     rig = rig_create(OPEN_CELL, WITH_PLAN("power-on, colour, gamma, ripple"));
-    run_to("own", NULL, VERDICT_PASS);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_true(step_named("ripple")->duration < 0.3);
 }
 
-static void it_settles_anew_after_a_power_cycle(void **state)
+static void ac_coupling_settles_anew_after_a_power_cycle(void **state)
 {
     (void)state;
     rig = rig_create(OPEN_CELL, WITH_PLAN("power-on, vcom, ripple"));
-    run_to("own", NULL, VERDICT_PASS);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_true(since_vdd_rose(step_named("ripple")) > ac_settling);
 }
 
@@ -63,15 +51,15 @@ static void stop_a_second_into_the_light(void *context, double amperes)
 {
     (void)context, (void)amperes;
     if (rig->circuit->pins[PIN_LIGHT] && clock_now() > rig->circuit->changed_at[PIN_LIGHT] + SECOND)
-        stop_request_make(&rig->stop, VERDICT_ABORTED, "stopped by the test");
+        rig_stop(rig);
 }
 
-static void a_stop_does_not_wait_for_it(void **state)
+static void a_stop_does_not_wait_for_ac_coupling(void **state)
 {
     (void)state;
     rig = rig_create(MODULE, WITH_PLAN("power-on, ripple"));
     rig->observer.current_read = stop_a_second_into_the_light;
-    run_to("own", NULL, VERDICT_ABORTED);
+    rig_expect(rig, "own", NULL, VERDICT_ABORTED, NULL);
     assert_true(step_named("ripple")->duration < 1.2);
 }
 
@@ -79,15 +67,13 @@ static void a_stalled_scope_delays_the_light_only_if_that_has_no_maximum(void **
 {
     (void)state;
     rig = rig_create(OPEN_CELL, NULL, NULL);
-    run_to("aging", "scope-no-trigger", VERDICT_ERROR);
-    assert_contains(rig->record->reason, "no trigger");
-    assert_true(rig_measurement(rig, "timing.t3")->value > 2);
+    rig_expect(rig, "aging", "scope-no-trigger", VERDICT_ERROR, "no trigger");
+    assert_true(rig_value(rig, "timing.t3") > 2);
     rig_destroy(rig);
 
     rig = rig_create(OPEN_CELL, "min: 640 ms", "min: 640 ms\n    max: 650 ms");
-    run_to("aging", "scope-no-trigger", VERDICT_ERROR);
-    assert_contains(rig->record->reason, "no trigger");
-    assert_near(rig_measurement(rig, "timing.t3")->value, 0.645, 0.005);
+    rig_expect(rig, "aging", "scope-no-trigger", VERDICT_ERROR, "no trigger");
+    assert_near(rig_value(rig, "timing.t3"), 0.645, 0.005);
 }
 
 static int probes_seen;
@@ -107,7 +93,7 @@ static void no_supply_is_on_while_a_probe_zeroes(void **state)
     (void)state;
     rig = rig_create(MODULE, NULL, NULL);
     rig->observer.progressed = see_supplies_off;
-    run_to("line", NULL, VERDICT_PASS);
+    rig_expect(rig, "line", NULL, VERDICT_PASS, NULL);
     assert_int_equal(probes_seen, 1);
 }
 
@@ -118,27 +104,27 @@ static void probes_of_one_make_read_at_once(void **state)
 
     (void)state;
     rig = rig_create(MODULE, WITH_PLAN("power-on, uniformity, uniformity"));
-    run_to("own", NULL, VERDICT_PASS);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_near(rig->record->steps[3].duration, 0.07, 1e-6);
 
-    double corner = rig_measurement(rig, "optical.point.9")->value;
-    struct device *probe = rig->station->fixtures[0]->point_probes[2];
+    double corner = rig_value(rig, "optical.point.9");
+    struct device *probe = rig->fixture->point_probes[2];
     other_make = *probe->driver;
     probe->driver = &other_make;
-    run_to("own", NULL, VERDICT_PASS);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_near(rig->record->steps[3].duration, 9 * 0.07, 1e-6);
-    assert_near(rig_measurement(rig, "optical.point.9")->value, corner, 0.01 * corner);
+    assert_near(rig_value(rig, "optical.point.9"), corner, 0.01 * corner);
 }
 
 /* `prepare` leaves black up, and this panel's light follows its video within the settling time. */
 static void a_picture_from_an_earlier_power_cycle_settles_again(void **state)
 {
     (void)state;
-    rig = rig_create(rig_models[3], WITH_PLAN("power-on, currents"));
+    rig = rig_create(NOTEBOOK, WITH_PLAN("power-on, currents"));
     rig->recipe->pattern_settle.set = 2;
     rig->recipe->rails[PIN_VDD].loads[0].state = "black";
     rig->recipe->rails[PIN_VDD].load_count = 1;
-    run_to("own", NULL, VERDICT_PASS);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_true(since_vdd_rose(step_named("currents")) > 2);
 }
 
@@ -152,10 +138,10 @@ static void a_stop_presets_no_scope(void **state)
                       .plan = rig->recipe->plans,
                       .record = rig->record,
                       .step = &rig->record->steps[1],
-                      .fixture = rig->station->fixtures[0],
+                      .fixture = rig->fixture,
                       .stop = &(struct stop_request){.taken = ATOMIC_FLAG_INIT}};
     assert_true(step_is_next_at_scope(&run, &ripple_step));
-    stop_request_make(run.stop, VERDICT_ABORTED, "stopped by the test");
+    stop_request_make(run.stop, VERDICT_ABORTED, RIG_STOP_REASON);
     assert_false(step_is_next_at_scope(&run, &ripple_step));
 }
 
@@ -163,9 +149,9 @@ static void hdr_relights_the_panel_for_a_step_that_follows(void **state)
 {
     (void)state;
     rig = rig_create(MONITOR, WITH_PLAN("power-on, hdr, luminance"));
-    run_to("own", NULL, VERDICT_PASS);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     /* The sheet's typical luminance, and not the 600 or more of HDR. */
-    assert_near(rig_measurement(rig, "optical.luminance")->value, 400, 50);
+    assert_near(rig_value(rig, "optical.luminance"), 400, 50);
 }
 
 /* The sheet's normal current is 55 mA a string, and 90 mA with HDR. */
@@ -173,8 +159,8 @@ static void the_next_power_up_ends_the_hdr_drive(void **state)
 {
     (void)state;
     rig = rig_create(MONITOR, WITH_PLAN("power-on, hdr, power-off, power-on, luminance"));
-    run_to("own", NULL, VERDICT_PASS);
-    assert_near(rig_measurement(rig, "optical.luminance")->value, 400, 50);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
+    assert_near(rig_value(rig, "optical.luminance"), 400, 50);
     for (size_t i = 0; i < rig->recipe->strings.count; i++)
         assert_near(rig->circuit->supplies[RAIL_COUNT + i].current_limit, 0.055, 1e-4);
 }
@@ -183,10 +169,10 @@ static void the_next_run_ends_the_hdr_drive(void **state)
 {
     (void)state;
     rig = rig_create(MONITOR, WITH_PLAN("power-on, luminance, hdr"));
-    run_to("own", NULL, VERDICT_PASS);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_near(rig->circuit->supplies[RAIL_COUNT].current_limit, 0.090, 1e-4);
-    run_to("own", NULL, VERDICT_PASS);
-    assert_near(rig_measurement(rig, "optical.luminance")->value, 400, 50);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
+    assert_near(rig_value(rig, "optical.luminance"), 400, 50);
 }
 
 static void press_a_string_on(void *context, size_t index)
@@ -204,10 +190,10 @@ static void strings_are_switched_off_again_unless_just_seen_off(void **state)
 
     (void)state;
     rig = rig_create(MONITOR, WITH_PLAN("margins"));
-    run_to("own", NULL, VERDICT_PASS);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_true(step_named("power-off")->duration < eight_strings);
     rig->observer.step_ended = press_a_string_on;
-    run_to("own", NULL, VERDICT_PASS);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_false(rig->circuit->supplies[RAIL_COUNT].on);
     assert_true(step_named("power-off")->duration > eight_strings);
 }
@@ -219,7 +205,7 @@ static double duration_of(const char *plan, const char *name)
     snprintf(text, sizeof text, "plans:\n  own: [%s]\n", plan);
     rig_destroy(rig);
     rig = rig_create(MODULE, "plans:\n", text);
-    run_to("own", NULL, VERDICT_PASS);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     return step_named(name)->duration;
 }
 
@@ -238,29 +224,30 @@ static void a_power_cycle_does_not_spoil_the_capture_of_the_fall(void **state)
 {
     (void)state;
     rig = rig_create(OPEN_CELL, WITH_PLAN("power-on, ripple, vcom"));
-    run_to("own", NULL, VERDICT_PASS);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_true(step_named("power-off")->duration > 0.08); /* it waited for a capture of its own */
     assert_non_null(rig_measurement(rig, "vdd.fall_reversal"));
 }
 
+#define TEST(name) cmocka_unit_test_teardown(name, tear_down)
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_teardown(ac_coupling_settles_during_other_steps, tear_down),
-        cmocka_unit_test_teardown(it_settles_anew_after_a_power_cycle, tear_down),
-        cmocka_unit_test_teardown(a_stop_does_not_wait_for_it, tear_down),
-        cmocka_unit_test_teardown(a_stalled_scope_delays_the_light_only_if_that_has_no_maximum,
-                                  tear_down),
-        cmocka_unit_test_teardown(no_supply_is_on_while_a_probe_zeroes, tear_down),
-        cmocka_unit_test_teardown(probes_of_one_make_read_at_once, tear_down),
-        cmocka_unit_test_teardown(a_picture_from_an_earlier_power_cycle_settles_again, tear_down),
-        cmocka_unit_test_teardown(a_stop_presets_no_scope, tear_down),
-        cmocka_unit_test_teardown(hdr_relights_the_panel_for_a_step_that_follows, tear_down),
-        cmocka_unit_test_teardown(strings_are_switched_off_again_unless_just_seen_off, tear_down),
-        cmocka_unit_test_teardown(the_next_power_up_ends_the_hdr_drive, tear_down),
-        cmocka_unit_test_teardown(the_next_run_ends_the_hdr_drive, tear_down),
-        cmocka_unit_test_teardown(the_scope_arms_during_other_work, tear_down),
-        cmocka_unit_test_teardown(a_power_cycle_does_not_spoil_the_capture_of_the_fall, tear_down),
+        TEST(ac_coupling_settles_during_other_steps),
+        TEST(ac_coupling_settles_anew_after_a_power_cycle),
+        TEST(a_stop_does_not_wait_for_ac_coupling),
+        TEST(a_stalled_scope_delays_the_light_only_if_that_has_no_maximum),
+        TEST(no_supply_is_on_while_a_probe_zeroes),
+        TEST(probes_of_one_make_read_at_once),
+        TEST(a_picture_from_an_earlier_power_cycle_settles_again),
+        TEST(a_stop_presets_no_scope),
+        TEST(hdr_relights_the_panel_for_a_step_that_follows),
+        TEST(strings_are_switched_off_again_unless_just_seen_off),
+        TEST(the_next_power_up_ends_the_hdr_drive),
+        TEST(the_next_run_ends_the_hdr_drive),
+        TEST(the_scope_arms_during_other_work),
+        TEST(a_power_cycle_does_not_spoil_the_capture_of_the_fall),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -6,12 +6,12 @@
 #include "tests/unit/support/check.h"
 #include "tests/unit/support/rig.h"
 
-#define NOTEBOOK rig_models[3]
+typedef enum answer_state operator_habit(struct rig *rig, struct answer *answer);
 
 static struct question question;
 static bool question_is_up;
 static int questions;
-static enum answer_state (*respond)(struct rig *rig, struct answer *answer);
+static operator_habit *respond;
 
 static void ask(void *rig, const struct question *asked)
 {
@@ -30,17 +30,16 @@ static enum answer_state await_answer(void *rig, struct answer *answer)
     return respond(rig, answer);
 }
 
-static void run_with(struct rig *rig, enum answer_state (*operator)(struct rig *, struct answer *),
-                     const char *plan, const char *injection, enum verdict verdict)
+/* With a NULL `habit`, nobody is there. */
+static void run_with(struct rig *rig, operator_habit *habit, const char *plan,
+                     const char *injection, enum verdict verdict)
 {
-    rig->observer.ask = operator? ask : NULL;
+    rig->observer.ask = habit ? ask : NULL;
     rig->observer.await_answer = await_answer;
-    respond = operator;
+    respond = habit;
     questions = 0;
-    rig_run(rig, plan, injection);
-    rig_assert_unharmed(rig);
+    rig_expect(rig, plan, injection, verdict, NULL);
     assert_false(question_is_up);
-    assert_string_equal(verdict_name(rig->record->verdict), verdict_name(verdict));
 }
 
 static enum answer_state agrees(struct rig *rig, struct answer *answer)
@@ -90,7 +89,7 @@ static enum answer_state ponders(struct rig *rig, struct answer *answer)
 
 static enum answer_state stops_the_run(struct rig *rig, struct answer *answer)
 {
-    stop_request_make(&rig->stop, VERDICT_ABORTED, "stopped by the test");
+    rig_stop(rig);
     return ponders(rig, answer);
 }
 
@@ -108,7 +107,7 @@ static void inspection_records_each_answer(void **state)
     assert_string_equal(rig->record->reason, "the operator found on red: line");
     assert_string_equal(rig_measurement(rig, "inspect.blue")->note, "line; by Kim; near the top");
     assert_int_equal(rig_measurement(rig, "inspect.green")->verdict, VERDICT_PASS);
-    assert_near(rig_measurement(rig, "inspect.defect.line")->value, 2, 0);
+    assert_near(rig_value(rig, "inspect.defect.line"), 2, 0);
 
     run_with(rig, declines, "inspect", NULL, VERDICT_FAIL);
     rig_destroy(rig);
@@ -136,7 +135,7 @@ static void the_panel_is_watched_while_the_operator_thinks(void **state)
     run_with(rig, stops_the_run, "inspect", NULL, VERDICT_ABORTED);
     run_with(rig, ponders, "inspect", "interlock=10", VERDICT_ABORTED);
     /* Then only the engine's own look at the rails can find a short. */
-    rig->station->fixtures[0]->lines[LINE_OVERLOAD].present = false;
+    rig->fixture->lines[LINE_OVERLOAD].present = false;
     run_with(rig, ponders, "inspect", "short=10", VERDICT_FAIL);
     assert_contains(rig->record->reason, "short circuit");
     assert_int_equal(questions, 1);
@@ -153,18 +152,18 @@ static enum answer_state moves_the_probe(struct rig *rig, struct answer *answer)
 static void the_operator_moves_the_probe_to_points_that_lack_one(void **state)
 {
     struct rig *rig = rig_create(NOTEBOOK, "plans:\n", "plans:\n  nine: [power-on, uniformity]\n");
-    struct device **probes = rig->station->fixtures[0]->point_probes;
+    struct device **probes = rig->fixture->point_probes;
 
     (void)state;
     run_with(rig, moves_the_probe, "nine", NULL, VERDICT_PASS);
     assert_int_equal(questions, 0);
 
-    double with_nine = rig_measurement(rig, "optical.uniformity")->value;
+    double with_nine = rig_value(rig, "optical.uniformity");
     probes[0] = probes[8] = NULL;
     run_with(rig, moves_the_probe, "nine", NULL, VERDICT_PASS);
     assert_int_equal(questions, 3);
     assert_int_equal(rig->circuit->probe_point, FIXTURE_CENTRE);
-    assert_near(rig_measurement(rig, "optical.uniformity")->value, with_nine, 0.5);
+    assert_near(rig_value(rig, "optical.uniformity"), with_nine, 0.5);
 
     run_with(rig, moves_the_probe, "nine", "uneven", VERDICT_FAIL);
     run_with(rig, declines, "nine", NULL, VERDICT_ERROR);
@@ -180,7 +179,7 @@ static void the_operator_confirms_a_chamber_and_the_sensor_checks_it(void **stat
                    "plans:\n  warm: [chamber: {temperature: 40 degC, soak: 1 min}, power-on]\n");
 
     (void)state;
-    rig->station->fixtures[0]->chamber = NULL;
+    rig->fixture->chamber = NULL;
     run_with(rig, agrees, "warm", "ambient=41", VERDICT_PASS);
     assert_contains(question.text, "40 degC and dry air");
     assert_string_equal(rig_measurement(rig, "chamber.set_temperature")->note, "confirmed by Kim");

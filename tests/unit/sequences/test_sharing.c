@@ -25,25 +25,12 @@ static void progressed(void *context, const struct run_progress *progress)
 
 static int set_up(void **state)
 {
-    struct error error;
-
-    rig = rig_create("T320HVN01.2", "plans:\n",
-                     "plans:\n  brief: [power-on, currents]\n"
-                     "  thrice: [power-on, power-off, power-on, power-off, power-on]\n"
-                     "  cycles: [{onoff: {cycles: 2, on_time: 5 s, off_time: 5 s}}]\n");
-    station_file_destroy(rig->station);
-    bench_destroy(rig->bench);
-    rig->bench = bench_create(*state ? *(size_t *)*state : 2, BENCH_VIRTUAL_TIME, 1, &error);
-    assert_ok(rig->bench && bench_share(rig->bench, &error), error);
-    rig->circuit = bench_circuit(rig->bench, 0);
-    clock_bind(bench_clock(rig->bench, 0));
-
-    char *text = bench_station_file(rig->bench);
-    rig->station = station_file_parse("bench", text, bench_wires(rig->bench), &error);
-    assert_ok(rig->station != NULL, error);
-    free(text);
+    rig = rig_create_shared(*state ? *(size_t *)*state : 2, TELEVISION, "plans:\n",
+                            "plans:\n  brief: [power-on, currents]\n"
+                            "  thrice: [power-on, power-off, power-on, power-off, power-on]\n"
+                            "  cycles: [{onoff: {cycles: 2, on_time: 5 s, off_time: 5 s}}]\n");
     rig->observer.progressed = progressed;
-    fixture = rig->station->fixtures[0];
+    fixture = rig->fixture;
     arbiter = fixture->arbiter;
     while_waiting = NULL;
     return 0;
@@ -56,17 +43,6 @@ static int tear_down(void **state)
     assert_null(arbiter->first);
     rig_destroy(rig);
     return 0;
-}
-
-static void assert_ends(const char *plan, enum verdict verdict, const char *reason)
-{
-    rig_run(rig, plan, NULL);
-    if (reason)
-        assert_contains(rig->record->reason, reason);
-    else if (rig->record->verdict != verdict)
-        fail_msg("%s", rig->record->reason);
-    assert_int_equal(rig->record->verdict, verdict);
-    rig_assert_unharmed(rig);
 }
 
 static void neighbour_takes(const struct device *device)
@@ -84,7 +60,7 @@ static void take_scope_once_powered(void *context, size_t index)
 
 static void stop(void)
 {
-    stop_request_make(&rig->stop, VERDICT_ABORTED, "stopped by the test");
+    rig_stop(rig);
 }
 
 static void inject_now(enum fault fault)
@@ -104,16 +80,16 @@ static void a_power_down_that_gets_no_turn_happens_without_one(void **state)
     (void)state;
     rig->observer.step_ended = take_scope_once_powered;
     while_waiting = stop;
-    assert_ends("brief", VERDICT_ABORTED, "stopped by the test");
+    rig_expect(rig, "brief", NULL, VERDICT_ABORTED, RIG_STOP_REASON);
 
     arbiter_drop(arbiter, &neighbour);
     while_waiting = short_the_panel;
-    assert_ends("brief", VERDICT_FAIL, "short circuit");
+    rig_expect(rig, "brief", NULL, VERDICT_FAIL, "short circuit");
 
     arbiter_drop(arbiter, &neighbour);
     while_waiting = NULL;
     arbiter->turn_timeout = 20 * MILLISECOND;
-    assert_ends("brief", VERDICT_ERROR, "other slots kept scope");
+    rig_expect(rig, "brief", NULL, VERDICT_ERROR, "other slots kept scope");
 }
 
 /* The off time starts when they are first seen down, and a relay may take 100 ms to close. */
@@ -130,7 +106,7 @@ static void the_rails_are_seen_behind_a_closed_relay_before_any_turn(void **stat
     (void)state;
     neighbour_takes(fixture->scope);
     while_waiting = expect_rails_seen_and_stop;
-    assert_ends("brief", VERDICT_ABORTED, "stopped by the test");
+    rig_expect(rig, "brief", NULL, VERDICT_ABORTED, RIG_STOP_REASON);
 }
 
 static void open_the_lid_and_free_the_supply(void)
@@ -145,12 +121,12 @@ static void a_slot_waits_for_its_supply_with_its_relay_open(void **state)
     (void)state;
     neighbour_takes(fixture->rails[PIN_VDD].supply);
     while_waiting = open_the_lid_and_free_the_supply;
-    assert_ends("brief", VERDICT_ABORTED, "while the slot waited for its supply");
+    rig_expect(rig, "brief", NULL, VERDICT_ABORTED, "while the slot waited for its supply");
 
     neighbour_takes(fixture->rails[PIN_VDD].supply);
     while_waiting = NULL;
     arbiter->supply_timeout = 20 * MILLISECOND;
-    assert_ends("brief", VERDICT_ERROR, "other slots kept vdd-supply");
+    rig_expect(rig, "brief", NULL, VERDICT_ERROR, "other slots kept vdd-supply");
 }
 
 static void protection_covers_as_many_panels_as_the_supply_can_carry(void **state)
@@ -159,12 +135,12 @@ static void protection_covers_as_many_panels_as_the_supply_can_carry(void **stat
 
     (void)state;
     /* An RD6012 gives 12 A, which is nine times 1.2 A and a tenth. */
-    assert_ends("brief", VERDICT_PASS, NULL);
+    rig_expect(rig, "brief", NULL, VERDICT_PASS, NULL);
     assert_near(supply->over_current, 9 * 1.2, 0.005);
     /* This plan moves VDD, so it has the supply to itself. */
-    assert_ends("line", VERDICT_PASS, NULL);
+    rig_expect(rig, "line", NULL, VERDICT_PASS, NULL);
     assert_near(supply->over_current, 1.2, 0.005);
-    assert_ends("cycles", VERDICT_ERROR, "it would keep a shared instrument");
+    rig_expect(rig, "cycles", NULL, VERDICT_ERROR, "it would keep a shared instrument");
 }
 
 static void trip_the_supply_once_powered(void *context, size_t index)
@@ -202,27 +178,19 @@ static bool set_but_never_drop(struct gpio_line *line, bool asserted, struct err
 
 static void nothing_is_measured_while_another_slot_may_be_selected(void **state)
 {
-    struct fixture *other = rig->station->fixtures[1];
-    struct error error;
-
     (void)state;
-    assert_ok(fixture_claim(fixture, &error), error);
+    real_ops = rig_replace_set(rig, LINE_SELECT, set_but_never_drop);
+    rig_expect(rig, "brief", NULL, VERDICT_ERROR, "select line: it is stuck");
 
-    struct gpio_line *line = fixture->lines[LINE_SELECT].claimed;
-    struct gpio_line_ops stuck = *(real_ops = line->ops);
-    stuck.set = set_but_never_drop;
-    line->ops = &stuck;
-    assert_ends("brief", VERDICT_ERROR, "select line: it is stuck");
-
-    rig->station->fixtures[0] = other;
+    rig->fixture = rig->station->fixtures[1];
     clock_bind(bench_clock(rig->bench, 1));
     rig_run(rig, "brief", NULL);
     assert_contains(rig->record->reason, "scope may still be switched to slot 1");
-    rig->station->fixtures[0] = fixture;
+    rig->fixture = fixture;
     clock_bind(bench_clock(rig->bench, 0));
 
-    line->ops = real_ops;
-    assert_ends("brief", VERDICT_PASS, NULL);
+    fixture->lines[LINE_SELECT].claimed->ops = real_ops;
+    rig_expect(rig, "brief", NULL, VERDICT_PASS, NULL);
 }
 
 static nanos power_ups[3];
@@ -241,7 +209,7 @@ static void power_ups_keep_the_budget_and_the_referee_would_see_if_not(void **st
     fixture->scope = NULL;
     arbiter->budget_window = 300 * MILLISECOND;
     rig->circuit->on_edge = note_power_up;
-    assert_ends("thrice", VERDICT_PASS, NULL);
+    rig_expect(rig, "thrice", NULL, VERDICT_PASS, NULL);
     assert_true(power_ups[2] - power_ups[0] >= 300 * MILLISECOND);
 
     rig->circuit->on_edge = NULL;
@@ -290,7 +258,7 @@ static void an_edge_with_a_maximum_does_not_wait_for_other_slots_traffic(void **
     rig->circuit->on_edge = hog_as_vdd_rises;
     rig->circuit->on_edge_context = adapter;
     rig->observer.step_ended = join_hog;
-    assert_ends("brief", VERDICT_PASS, NULL);
+    rig_expect(rig, "brief", NULL, VERDICT_PASS, NULL);
     assert_true(hog_has_bus);
 }
 

@@ -1,14 +1,6 @@
 /* What needs a slot that is wired differently, or a look at the virtual unit itself. */
-#include <math.h>
-
-#include "sequences/analysis/wet_bulb.h"
 #include "tests/unit/support/check.h"
 #include "tests/unit/support/rig.h"
-
-#define MODULE rig_models[1]
-#define NOTEBOOK rig_models[3]
-#define MONITOR rig_models[4]
-#define WITH_PLAN(steps) "plans:\n", "plans:\n  own: [" steps "]\n"
 
 static int countdown;
 
@@ -16,21 +8,7 @@ static void stop_at_edge(void *rig, enum pin pin, bool level)
 {
     (void)pin, (void)level;
     if (--countdown == 0)
-        stop_request_make(&((struct rig *)rig)->stop, VERDICT_ABORTED, "stopped by the test");
-}
-
-static void run_to(struct rig *rig, const char *injection, enum verdict verdict)
-{
-    rig_run(rig, "own", injection);
-    rig_assert_unharmed(rig);
-    assert_string_equal(verdict_name(rig->record->verdict), verdict_name(verdict));
-}
-
-static double value(const struct rig *rig, const char *name)
-{
-    const struct measurement *found = rig_measurement(rig, name);
-
-    return found ? found->value : NAN;
+        rig_stop(rig);
 }
 
 static void cycling_may_be_stopped_at_any_edge(void **state)
@@ -42,7 +20,7 @@ static void cycling_may_be_stopped_at_any_edge(void **state)
             WITH_PLAN("onoff: {cycles: 2, on_time: 2 s, off_time: 1 s}, power-on, backlight"));
         int edge = 0;
 
-        rig->station->fixtures[0]->lines[LINE_STRINGS_INHIBIT].present = with_inhibit;
+        rig->fixture->lines[LINE_STRINGS_INHIBIT].present = with_inhibit;
         rig->circuit->on_edge = stop_at_edge;
         rig->circuit->on_edge_context = rig;
         do {
@@ -76,8 +54,7 @@ static void a_cycle_is_looked_at_again_before_it_ends(void **state)
 
     (void)state;
     rig->observer.current_read = drop_out_once_judged;
-    run_to(rig, NULL, VERDICT_FAIL);
-    assert_contains(rig->record->reason, "in cycle 1: dropout");
+    rig_expect(rig, "own", NULL, VERDICT_FAIL, "in cycle 1: dropout");
     rig_destroy(rig);
 }
 
@@ -87,12 +64,12 @@ static void the_readings_are_those_of_the_unit(void **state)
     const struct unit_light *light = &rig->circuit->unit.light;
 
     (void)state;
-    run_to(rig, NULL, VERDICT_PASS);
-    assert_near(value(rig, "optical.contrast"), light->contrast, 0.01 * light->contrast);
-    assert_near(value(rig, "optical.white.x"), light->colours[SIM_WHITE][0], 0.001);
-    assert_near(value(rig, "optical.blue.y"), light->colours[SIM_BLUE][1], 0.002);
-    assert_near(value(rig, "optical.gamma"), light->gamma, 0.01);
-    assert_near(value(rig, "optical.response.rise_and_fall"), 2 * light->response, 0.4e-3);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
+    assert_near(rig_value(rig, "optical.contrast"), light->contrast, 0.01 * light->contrast);
+    assert_near(rig_value(rig, "optical.white.x"), light->colours[SIM_WHITE][0], 0.001);
+    assert_near(rig_value(rig, "optical.blue.y"), light->colours[SIM_BLUE][1], 0.002);
+    assert_near(rig_value(rig, "optical.gamma"), light->gamma, 0.01);
+    assert_near(rig_value(rig, "optical.response.rise_and_fall"), 2 * light->response, 0.4e-3);
     rig_destroy(rig);
 }
 
@@ -101,25 +78,23 @@ static void a_bound_that_proves_too_little_is_the_stations_error(void **state)
     struct rig *rig = rig_create(NOTEBOOK, WITH_PLAN("power-on, luminance"));
 
     (void)state;
-    rig->station->fixtures[0]->probe_floor = 1;
-    run_to(rig, NULL, VERDICT_ERROR);
-    assert_contains(rig->record->reason, "proves a contrast of only 5");
+    rig->fixture->probe_floor = 1;
+    rig_expect(rig, "own", NULL, VERDICT_ERROR, "proves a contrast of only 5");
     rig_destroy(rig);
 }
 
 static void the_edid_comes_from_the_connector_without_an_edid_bus(void **state)
 {
     struct rig *rig = rig_create(NOTEBOOK, WITH_PLAN("power-on, edid"));
-    struct fixture *fixture = rig->station->fixtures[0];
+    struct fixture *fixture = rig->fixture;
 
     (void)state;
     fixture->edid_bus = NULL;
-    run_to(rig, NULL, VERDICT_PASS);
-    assert_near(value(rig, "edid.product_code"), 0x30ED, 0);
-    run_to(rig, "edid-wrong", VERDICT_FAIL);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
+    assert_near(rig_value(rig, "edid.product_code"), 0x30ED, 0);
+    rig_expect(rig, "own", "edid-wrong", VERDICT_FAIL, NULL);
     fixture->link_count = 0;
-    run_to(rig, NULL, VERDICT_ERROR);
-    assert_contains(rig->record->reason, "it needs an edid_bus");
+    rig_expect(rig, "own", NULL, VERDICT_ERROR, "it needs an edid_bus");
     rig_destroy(rig);
 }
 
@@ -131,23 +106,13 @@ static void the_chamber_goes_back_to_rest_however_the_run_ends(void **state)
     const struct sim_chamber *chamber = &rig->circuit->chamber;
 
     (void)state;
-    run_to(rig, NULL, VERDICT_PASS);
-    assert_near(value(rig, "aging.chamber.temperature.max"), -20, 3);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
+    assert_near(rig_value(rig, "aging.chamber.temperature.max"), -20, 3);
     assert_near(chamber->set_temperature, 25, 0);
-    run_to(rig, "interlock=300", VERDICT_ABORTED);
+    rig_expect(rig, "own", "interlock=300", VERDICT_ABORTED, NULL);
     assert_true(chamber->running);
     assert_near(chamber->set_temperature, 25, 0);
     rig_destroy(rig);
-}
-
-/* From a psychrometric chart at sea level. */
-static void wet_bulb_temperatures(void **state)
-{
-    (void)state;
-    assert_near(wet_bulb_temperature(20, 50), 13.8, 0.2);
-    assert_near(wet_bulb_temperature(40, 90), 38.4, 0.2);
-    assert_near(wet_bulb_temperature(30, 100), 30, 0.01);
-    assert_true(isnan(wet_bulb_temperature(30, NAN)));
 }
 
 int main(void)
@@ -159,7 +124,6 @@ int main(void)
         cmocka_unit_test(a_bound_that_proves_too_little_is_the_stations_error),
         cmocka_unit_test(the_edid_comes_from_the_connector_without_an_edid_bus),
         cmocka_unit_test(the_chamber_goes_back_to_rest_however_the_run_ends),
-        cmocka_unit_test(wet_bulb_temperatures),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

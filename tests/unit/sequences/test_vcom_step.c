@@ -11,7 +11,7 @@
 
 static int set_up(void **state)
 {
-    *state = rig_create("P320HVN04.0", NULL, NULL);
+    *state = rig_create(OPEN_CELL, NULL, NULL);
     return 0;
 }
 
@@ -48,25 +48,22 @@ static void follows_the_appendix_byte_for_byte(void **state)
     struct rig *rig = *state;
     int trials;
 
-    rig_run(rig, "line", "vcom-optimum=37");
-    assert_int_equal(rig->record->verdict, VERDICT_PASS);
+    rig_expect(rig, "line", "vcom-optimum=37", VERDICT_PASS, NULL);
 
     /* The unit arrives with code 64, 0x80 on the wire; 37 is 0x4A. */
     const char *log = skip_trials(expect(wire(rig), RESET "WP E8 01 E9 80\n"), &trials);
     assert_string_equal(log - strlen(TRIAL "4A\n"), TRIAL "4A\n" STORE RESET "-- E8 01 E9 4A\n");
-    assert_in_range(trials - (int)rig_measurement(rig, "vcom.readings")->value, 0, 1);
+    assert_in_range(trials - (int)rig_value(rig, "vcom.readings"), 0, 1);
     assert_int_equal(rig->circuit->unit.vcom_stored, 37);
-    rig_assert_unharmed(rig);
 }
 
 static void stores_nothing_when_the_code_is_right(void **state)
 {
     struct rig *rig = *state;
 
-    rig_run(rig, "line", "vcom-optimum=64");
-    assert_int_equal(rig->record->verdict, VERDICT_PASS);
+    rig_expect(rig, "line", "vcom-optimum=64", VERDICT_PASS, NULL);
     assert_null(strstr(wire(rig), STORE));
-    assert_near(rig_measurement(rig, "vcom.stores")->value, 0, 0);
+    assert_near(rig_value(rig, "vcom.stores"), 0, 0);
 }
 
 static void stores_nothing_without_an_optimum(void **state)
@@ -93,7 +90,7 @@ static void stop_after_readings(void *context, const struct run_progress *progre
     struct rig *rig = context;
 
     if (strncmp(progress->activity, "reading ", 8) == 0 && --readings_left == 0)
-        stop_request_make(&rig->stop, VERDICT_ABORTED, "stopped by the test");
+        rig_stop(rig);
 }
 
 static void stores_nothing_after_an_abort_at_any_reading(void **state)
@@ -119,22 +116,21 @@ static void a_store_that_does_not_hold_is_not_tried_again(void **state)
 {
     struct rig *rig = *state;
 
-    rig_run(rig, "line", "vcom-stuck");
-    assert_int_equal(rig->record->verdict, VERDICT_FAIL);
+    rig_expect(rig, "line", "vcom-stuck", VERDICT_FAIL, NULL);
     assert_contains(wire(rig), STORE);
     assert_null(strstr(strstr(wire(rig), STORE) + 1, STORE));
 }
 
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup_teardown(follows_the_appendix_byte_for_byte, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(stores_nothing_when_the_code_is_right, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(stores_nothing_without_an_optimum, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(stores_nothing_after_an_abort_at_any_reading, set_up,
-                                        tear_down),
-        cmocka_unit_test_setup_teardown(a_store_that_does_not_hold_is_not_tried_again, set_up,
-                                        tear_down),
+        TEST(follows_the_appendix_byte_for_byte),
+        TEST(stores_nothing_when_the_code_is_right),
+        TEST(stores_nothing_without_an_optimum),
+        TEST(stores_nothing_after_an_abort_at_any_reading),
+        TEST(a_store_that_does_not_hold_is_not_tried_again),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -8,69 +8,9 @@
 #include "base/text.h"
 #include "daemon/virtual_panel.h"
 #include "tests/unit/support/check.h"
+#include "tests/unit/support/datasheets.h"
 
-const char *const rig_models[5] = {"P320HVN04.0", "P320HVN04.3", "T320HVN01.2", "G156HAN02.0",
-                                   "M320QAN02.1"};
-
-#define NONE NAN
-#define RULE(symbol, from, to, min_ms, max_ms)                                                     \
-    {                                                                                              \
-        symbol, EVENT_##from, EVENT_##to,                                                          \
-        {                                                                                          \
-            (min_ms) / 1e3, (max_ms) / 1e3                                                         \
-        }                                                                                          \
-    }
-#define LVDS(t2_min, t2_max, t3, t7, t8)                                                           \
-    RULE("t1", VDD_ON, VDD_UP, 0.4, 30), RULE("t2", VDD_UP, VIDEO_ON, t2_min, t2_max),             \
-        RULE("t3", VIDEO_ON, LIGHT_ON, t3, NONE), RULE("t4", LIGHT_OFF, VIDEO_OFF, 0, NONE),       \
-        RULE("t5", VIDEO_OFF, VDD_OFF, 0, NONE), RULE("t7", VDD_DOWN, VDD_ON, t7, NONE),           \
-        RULE("t8", VDD_UP, LVDS_SEL_ON, t8, 50), RULE("t9", LVDS_SEL_OFF, VDD_OFF, 0, NONE)
-#define BOARD(T2, T3, T5)                                                                          \
-    RULE("T1", BL_ON, BL_UP, 20, NONE), RULE("T2", BL_UP, PWM_ON, T2, NONE),                       \
-        RULE("T3", PWM_ON, LIGHT_ON, T3, NONE), RULE("T4", LIGHT_OFF, PWM_OFF, 0, NONE),           \
-        RULE("T5", PWM_OFF, BL_OFF, T5, NONE)
-
-/* In the order of rig_models. */
-static const struct referee_rule datasheets[5][16] = {
-    {LVDS(40, NONE, 640, 1000, 20)},
-    {LVDS(40, NONE, 640, 1000, 20), BOARD(250, 200, 0)},
-    {LVDS(0.1, 50, 450, 500, 10), BOARD(500, 250, 1)},
-    {
-        RULE("T1", VDD_ON, VDD_UP, 0.5, 10),
-        RULE("T4", HPD_ON, VIDEO_ON, 0, NONE),
-        RULE("T8", VIDEO_ON, LIGHT_ON, 50, NONE),
-        RULE("T9", LIGHT_OFF, VIDEO_OFF, 0, NONE),
-        RULE("T10", VIDEO_OFF, VDD_OFF, 0, 500),
-        RULE("T11", VDD_OFF, VDD_DOWN, 0, 10),
-        RULE("T12", VDD_DOWN, VDD_ON, 500, NONE),
-        RULE("T13", BL_ON, BL_UP, 0.5, 10),
-        RULE("T14", BL_UP, PWM_ON, 10, NONE),
-        RULE("T15", PWM_ON, LIGHT_ON, 10, NONE),
-        RULE("T16", LIGHT_OFF, PWM_OFF, 10, NONE),
-        RULE("T17", PWM_OFF, BL_OFF, 10, NONE),
-        RULE("T18", BL_OFF, BL_DOWN, 0.5, 10),
-    },
-    {
-        RULE("T1", VDD_ON, VDD_UP, 0.5, 10),
-        RULE("T3", HPD_ON, VIDEO_ON, 0, NONE),
-        RULE("T4", VIDEO_ON, LIGHT_ON, 500, NONE),
-        RULE("T5", LIGHT_OFF, VIDEO_OFF, 100, NONE),
-        RULE("T6", VIDEO_OFF, VDD_OFF, 0, 50),
-        RULE("T7", VDD_OFF, VDD_DOWN, 0, 200),
-        RULE("T8", VDD_DOWN, VDD_ON, 1000, NONE),
-    },
-};
-
-static void use_datasheet(const char *model, struct referee_rules *rules)
-{
-    size_t sheet = 0;
-
-    while (sheet + 1 < COUNT_OF(rig_models) && strcmp(rig_models[sheet], model) != 0)
-        sheet++;
-    rules->interval_count = 0;
-    for (const struct referee_rule *rule = datasheets[sheet]; *rule->symbol; rule++)
-        rules->intervals[rules->interval_count++] = *rule;
-}
+const char *const rig_models[5] = {OPEN_CELL, MODULE, TELEVISION, NOTEBOOK, MONITOR};
 
 static struct recipe *read_recipe(const char *model, const char *from, const char *to)
 {
@@ -98,14 +38,17 @@ static void power_changed(void *context, bool powered)
     ((struct rig *)context)->shown_powered = powered;
 }
 
-static struct rig *create(enum bench_time time, const char *model, const char *from, const char *to)
+/* `sharing_slots` is 0 for a bench of one slot that shares nothing. */
+static struct rig *create(enum bench_time time, size_t sharing_slots, const char *model,
+                          const char *from, const char *to)
 {
     struct rig *rig = memory_new(1, sizeof *rig);
     struct error error;
 
     rig->recipe = read_recipe(model, from, to);
-    rig->bench = bench_create(1, time, 1, &error);
+    rig->bench = bench_create(sharing_slots ? sharing_slots : 1, time, 1, &error);
     assert_ok(rig->bench != NULL, error);
+    assert_ok(!sharing_slots || bench_share(rig->bench, &error), error);
     rig->circuit = bench_circuit(rig->bench, 0);
     rig->observer = (struct run_observer){.context = rig, .power_changed = power_changed};
 
@@ -113,27 +56,33 @@ static struct rig *create(enum bench_time time, const char *model, const char *f
     rig->station = station_file_parse("bench", text, bench_wires(rig->bench), &error);
     assert_ok(rig->station != NULL, error);
     free(text);
+    if (rig->station)
+        rig->fixture = rig->station->fixtures[0];
     clock_bind(bench_clock(rig->bench, 0));
     return rig;
 }
 
 struct rig *rig_create(const char *model, const char *from, const char *to)
 {
-    return create(BENCH_VIRTUAL_TIME, model, from, to);
+    return create(BENCH_VIRTUAL_TIME, 0, model, from, to);
 }
 
 struct rig *rig_create_in_real_time(const char *model, const char *from, const char *to)
 {
-    return create(BENCH_REAL_TIME, model, from, to);
+    return create(BENCH_REAL_TIME, 0, model, from, to);
+}
+
+struct rig *rig_create_shared(size_t slots, const char *model, const char *from, const char *to)
+{
+    return create(BENCH_VIRTUAL_TIME, slots, model, from, to);
 }
 
 struct rig *rig_create_brief(const char *model)
 {
-    struct rig *rig = rig_create(model,
-                                 strcmp(model, rig_models[0]) == 0 ? "set: 61 min, min: 1 h"
-                                 : strstr(model, "HVN")            ? "set: 45 min"
-                                                                   : "set: 30 min",
-                                 "set: 20 s");
+    const char *aging = strcmp(model, OPEN_CELL) == 0 ? "set: 61 min, min: 1 h"
+                        : strstr(model, "HVN")        ? "set: 45 min"
+                                                      : "set: 30 min";
+    struct rig *rig = rig_create(model, aging, "set: 20 s");
 
     rig->recipe->optics.warm_up.min = 25;
     return rig;
@@ -157,7 +106,7 @@ void rig_run(struct rig *rig, const char *plan_name, const char *injection)
 
     assert_ok(plan != NULL, error);
     virtual_panel_describe(rig->recipe, &unit.spec);
-    use_datasheet(rig->recipe->model, &unit.spec.rules);
+    datasheet_use_intervals(rig->recipe->model, &unit.spec.rules);
     assert_ok(!injection || faults_add(&unit.faults, injection, &unit.spec, true, &error), error);
 
     run_record_destroy(rig->record);
@@ -166,12 +115,44 @@ void rig_run(struct rig *rig, const char *plan_name, const char *injection)
     bench_load(rig->bench, 0, &unit.spec, &unit.faults, "SN1");
     engine_run(&(struct run_setup){.recipe = rig->recipe,
                                    .plan = plan,
-                                   .fixture = rig->station->fixtures[0],
+                                   .fixture = rig->fixture,
                                    .memory = &rig->memory,
                                    .stop = &rig->stop,
                                    .observer = rig->observer},
                rig->record);
     assert_ok(bench_unload(rig->bench, 0, &rig->referee, &error), error);
+}
+
+void rig_expect(struct rig *rig, const char *plan, const char *injection, enum verdict verdict,
+                const char *reason)
+{
+    rig_run(rig, plan, injection);
+    if (rig->record->verdict != verdict)
+        fail_msg("%s, plan %s: %s (%s), expected %s", rig->recipe->model, plan,
+                 verdict_name(rig->record->verdict), rig->record->reason, verdict_name(verdict));
+    if (reason)
+        assert_contains(rig->record->reason, reason);
+    rig_assert_unharmed(rig);
+}
+
+void rig_stop(struct rig *rig)
+{
+    stop_request_make(&rig->stop, VERDICT_ABORTED, RIG_STOP_REASON);
+}
+
+const struct gpio_line_ops *rig_replace_set(struct rig *rig, enum line_role role,
+                                            bool (*set)(struct gpio_line *, bool, struct error *))
+{
+    struct error error;
+
+    assert_ok(fixture_claim(rig->fixture, &error), error);
+
+    struct gpio_line *line = rig->fixture->lines[role].claimed;
+    const struct gpio_line_ops *real = line->ops;
+    rig->replaced_ops = *real;
+    rig->replaced_ops.set = set;
+    line->ops = &rig->replaced_ops;
+    return real;
 }
 
 const struct measurement *rig_measurement(const struct rig *rig, const char *name)
@@ -185,6 +166,13 @@ const struct measurement *rig_measurement(const struct rig *rig, const char *nam
             found = strcmp(step->measurements[m].name, name) == 0 ? &step->measurements[m] : found;
     }
     return found;
+}
+
+double rig_value(const struct rig *rig, const char *name)
+{
+    const struct measurement *found = rig_measurement(rig, name);
+
+    return found ? found->value : NAN;
 }
 
 void rig_assert_unharmed(const struct rig *rig)

@@ -8,16 +8,16 @@ static void objects_to_a_recipe_that_misquotes_the_sheet(void **state)
     static const struct {
         const char *model, *right, *wrong, *objection;
     } cases[] = {
-        {"P320HVN04.0", "min: 640 ms", "min: 630 ms",
+        {OPEN_CELL, "min: 640 ms", "min: 630 ms",
          "t3 (video.on to light.on) was 630.5 ms, too short"},
-        {"P320HVN04.0", "min: 1000 ms", "min: 500 ms", "t7 (vdd.down to vdd.on)"},
-        {"P320HVN04.3", "min: 40 ms", "min: 30 ms", "t2 (vdd.up to video.on)"},
-        {"P320HVN04.3", "min: 250 ms", "min: 240 ms", "T2 (bl.up to pwm.on)"},
-        {"T320HVN01.2", "min: 0.1 ms\n    max: 50 ms", "min: 60 ms", "too long"},
-        {"G156HAN02.0", "from: pwm.on\n    to: light.on", "from: light.on\n    to: pwm.on",
+        {OPEN_CELL, "min: 1000 ms", "min: 500 ms", "t7 (vdd.down to vdd.on)"},
+        {MODULE, "min: 40 ms", "min: 30 ms", "t2 (vdd.up to video.on)"},
+        {MODULE, "min: 250 ms", "min: 240 ms", "T2 (bl.up to pwm.on)"},
+        {TELEVISION, "min: 0.1 ms\n    max: 50 ms", "min: 60 ms", "too long"},
+        {NOTEBOOK, "from: pwm.on\n    to: light.on", "from: light.on\n    to: pwm.on",
          "T15: light.on came before pwm.on"},
-        {"M320QAN02.1", "min: 100 ms", "min: 10 ms", "T5 (light.off to video.off)"},
-        {"M320QAN02.1", "min: 0.5 ms\n    max: 10 ms", "min: 0.46 ms\n    max: 0.49 ms",
+        {MONITOR, "min: 100 ms", "min: 10 ms", "T5 (light.off to video.off)"},
+        {MONITOR, "min: 0.5 ms\n    max: 10 ms", "min: 0.46 ms\n    max: 0.49 ms",
          "a rise that only an inrush test may make"},
     };
 

@@ -1,7 +1,6 @@
 /* Edges that come late, and slots that are wired differently. */
 #include <string.h>
 
-#include "base/memory.h"
 #include "tests/unit/support/check.h"
 #include "tests/unit/support/rig.h"
 
@@ -21,31 +20,16 @@ static bool set_never(struct gpio_line *line, bool asserted, struct error *error
     return asserted ? error_set(error, "broken") : real_ops->set(line, asserted, error);
 }
 
-static void replace_set(struct rig *rig, enum line_role role,
-                        bool (*set)(struct gpio_line *, bool, struct error *))
-{
-    static struct gpio_line_ops ops;
-    struct fixture *fixture = rig->station->fixtures[0];
-    struct error error;
-
-    assert_ok(fixture_claim(fixture, &error), error);
-    real_ops = fixture->lines[role].claimed->ops;
-    ops = *real_ops;
-    ops.set = set;
-    fixture->lines[role].claimed->ops = &ops;
-}
-
-/* The ticker would need the fixture's lock, which the stalled edge holds; so time moves without it.
- */
+/* The stalled edge holds the fixture's lock, which the ticker needs; so time moves without it. */
 static void without_ticker(void *context, size_t index)
 {
-    struct fixture *fixture = ((struct rig *)context)->station->fixtures[0];
+    struct rig *rig = context;
 
     if (index > 0)
         return;
-    fixture_unguard(fixture);
-    ((struct rig *)context)->circuit->relay_closed = true;
-    ((struct rig *)context)->circuit->relay_drops_at = NEVER;
+    fixture_unguard(rig->fixture);
+    rig->circuit->relay_closed = true;
+    rig->circuit->relay_drops_at = NEVER;
 }
 
 static struct rig *run_with_late_video(const char *model, nanos lateness)
@@ -53,7 +37,7 @@ static struct rig *run_with_late_video(const char *model, nanos lateness)
     struct rig *rig = rig_create(model, NULL, NULL);
 
     stall = lateness;
-    replace_set(rig, LINE_VIDEO_GATE, set_late);
+    real_ops = rig_replace_set(rig, LINE_VIDEO_GATE, set_late);
     rig->observer.step_ended = without_ticker;
     rig_run(rig, "line", NULL);
     return rig;
@@ -61,7 +45,7 @@ static struct rig *run_with_late_video(const char *model, nanos lateness)
 
 static void a_late_edge_does_not_shorten_the_next_wait(void **state)
 {
-    struct rig *rig = run_with_late_video("P320HVN04.0", 300 * MILLISECOND);
+    struct rig *rig = run_with_late_video(OPEN_CELL, 300 * MILLISECOND);
     const struct measurement *t3 = rig_measurement(rig, "timing.t3");
 
     (void)state;
@@ -75,7 +59,7 @@ static void a_late_edge_does_not_shorten_the_next_wait(void **state)
 
 static void an_edge_past_its_maximum_is_the_stations_error(void **state)
 {
-    struct rig *rig = run_with_late_video("T320HVN01.2", 60 * MILLISECOND);
+    struct rig *rig = run_with_late_video(TELEVISION, 60 * MILLISECOND);
 
     (void)state;
     assert_int_equal(rig->record->verdict, VERDICT_ERROR);
@@ -86,10 +70,10 @@ static void an_edge_past_its_maximum_is_the_stations_error(void **state)
 
 static void an_output_that_fails_leaves_nothing_on(void **state)
 {
-    struct rig *rig = rig_create("P320HVN04.3", NULL, NULL);
+    struct rig *rig = rig_create(MODULE, NULL, NULL);
 
     (void)state;
-    replace_set(rig, LINE_BL_ON, set_never);
+    real_ops = rig_replace_set(rig, LINE_BL_ON, set_never);
     rig_run(rig, "line", NULL);
     assert_int_equal(rig->record->verdict, VERDICT_ERROR);
     assert_contains(rig->record->reason, "bl_on line: broken");
@@ -112,13 +96,12 @@ static void note_rise(void *circuit, enum pin pin, bool level)
  */
 static void a_look_at_one_rail_does_not_hold_up_the_edge_of_the_other(void **state)
 {
-    struct rig *rig = rig_create_brief("G156HAN02.0");
+    struct rig *rig = rig_create_brief(NOTEBOOK);
 
     (void)state;
     rig->circuit->on_edge = note_rise;
     rig->circuit->on_edge_context = rig->circuit;
-    rig_run(rig, "aging", NULL);
-    assert_int_equal(rig->record->verdict, VERDICT_PASS);
+    rig_expect(rig, "aging", NULL, VERDICT_PASS, NULL);
     assert_near(nanos_to_seconds(rose_at[PIN_BL] - rose_at[PIN_VDD]), 500e-6 + 100e-6 + 560e-6,
                 10e-6);
     rig_destroy(rig);
@@ -138,13 +121,12 @@ static const char *reason_unmeasured(const struct rig *rig, const char *name)
 
 static void a_rack_without_scope_or_select_line_ages_and_says_what_it_did_not_measure(void **state)
 {
-    struct rig *rig = rig_create("T320HVN01.2", NULL, NULL);
+    struct rig *rig = rig_create(TELEVISION, NULL, NULL);
 
     (void)state;
-    rig->station->fixtures[0]->scope = NULL;
-    rig->station->fixtures[0]->lines[LINE_LVDS_SEL].present = false;
-    rig_run(rig, "aging", NULL);
-    assert_int_equal(rig->record->verdict, VERDICT_PASS);
+    rig->fixture->scope = NULL;
+    rig->fixture->lines[LINE_LVDS_SEL].present = false;
+    rig_expect(rig, "aging", NULL, VERDICT_PASS, NULL);
     assert_contains(reason_unmeasured(rig, "timing.t1"), "no scope");
     assert_contains(reason_unmeasured(rig, "timing.t8"), "leaves that pin open");
     assert_null(reason_unmeasured(rig, "timing.t3"));

@@ -28,6 +28,10 @@ struct transaction {
     bool acts;       /* it changes something at the far end */
 };
 
+bool transaction_is_on(const struct transaction *transaction, enum line_role role);
+/* It drives an output that reaches the panel. */
+bool transaction_makes_an_edge(const struct transaction *transaction);
+
 enum fault_reach {
     FAULT_ONCE,
     FAULT_WIRE_FROM_THEN_ON,
@@ -49,8 +53,6 @@ struct bus_log {
 
 /* To a rig that has not run yet. `wanted` may be NULL. Starts a new log. */
 void faulty_buses_fit(struct rig *rig, const struct bus_fault *wanted);
-/* The next transaction goes unheard. */
-void faulty_buses_break_next(enum fault_reach reach);
 /* Nothing fails from now on. */
 void faulty_buses_mend(void);
 /* Valid until the next transaction. */
