@@ -96,9 +96,11 @@ bool fuzz_quantity(struct input input)
         struct error error = {0};
         double value;
 
-        if (quantity_parse(input.text, dimension, &value, &error) || fuzz_refused(&error, NULL)) {
+        if (quantity_parse(input.text, dimension, &value, &error)) {
             assert(isfinite(value) && *QUANTITY(value, dimension_unit(dimension)));
             any = true;
+        } else {
+            fuzz_refused(&error, NULL);
         }
     }
     return any;
@@ -163,16 +165,16 @@ bool fuzz_capture(struct input input)
 
 static bool decode_edid(const uint8_t *bytes, size_t size)
 {
-    enum { BLOCK = 128 };
     struct edid_difference differences[4];
     struct error error = {0};
     struct edid edid;
 
     if (!edid_decode(bytes, size, &edid, &error))
         return fuzz_refused(&error, NULL);
-    assert(edid.block_count * BLOCK == size);
+    assert(edid.block_count * EDID_BLOCK == size);
     assert(edid_compare(bytes, size, bytes, size, differences, COUNT_OF(differences)) == 0);
-    edid_compare(bytes, size, bytes + size - BLOCK, BLOCK, differences, COUNT_OF(differences));
+    edid_compare(bytes, size, bytes + size - EDID_BLOCK, EDID_BLOCK, differences,
+                 COUNT_OF(differences));
     return true;
 }
 

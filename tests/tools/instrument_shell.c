@@ -14,18 +14,12 @@
 #include "base/text.h"
 #include "base/thread.h"
 #include "drivers/chamber/chamber.h"
-#include "drivers/link_drivers.h"
+#include "drivers/driver_table.h"
 #include "drivers/probe/probe.h"
 #include "drivers/scope/scope.h"
 #include "drivers/supply/supply.h"
 
 enum { MAX_NUMBERS = 32, NUMBERS_A_CHANNEL = 5 };
-
-static const struct driver *const drivers[] = {
-    &modbus_rtu_driver, &modbus_tcp_driver,    &rd60xx_driver,         &dps50xx_driver,
-    &hanmatek_driver,   &modbus_supply_driver, &dp800_driver,          &ds1000z_driver,
-    &ca410_driver,      &spotread_driver,      &modbus_chamber_driver,
-};
 
 struct call {
     struct device *device;
@@ -112,8 +106,7 @@ static json_t *do_read_pair(struct call *call)
     return json_pack("[oo]", ours, theirs);
 }
 
-/* Trigger, level, before, after, interval; then number, attenuation, low, high, AC of each channel.
- */
+/* Trigger, level, before, after, interval; then number, attenuation, low, high, AC a channel. */
 static struct scope_setup setup_of(const struct call *call)
 {
     const double *number = call->numbers;
@@ -316,18 +309,18 @@ static void obey(struct device_set *set, char *line)
 
 static bool load(struct device_set *set, const char *path, struct error *error)
 {
-    const char *names[COUNT_OF(drivers) + 1] = {NULL};
     char *text = text_read_file(path, DOCUMENT_MAX_BYTES, error);
     struct document *document = text ? document_parse("station.yaml", text, error) : NULL;
 
     free(text);
     if (!document)
         return false;
-    for (size_t i = 0; i < COUNT_OF(drivers); i++)
-        names[i] = drivers[i]->name;
-    node_foreach (entry, document_root(document))
-        device_set_add(set, drivers[node_choice(node_require(entry, "driver"), names, 0)],
-                       entry->key, entry);
+    node_foreach (entry, document_root(document)) {
+        const struct driver *driver = driver_table_find(node_require(entry, "driver"));
+
+        if (driver)
+            device_set_add(set, driver, entry->key, entry);
+    }
 
     bool ok = document_check(document, error);
     document_destroy(document);

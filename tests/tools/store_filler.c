@@ -1,4 +1,5 @@
 /* store_filler FILE: stores the runs on standard input, as tests/support/history.py gives them. */
+#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -73,20 +74,38 @@ static bool add_run(struct store *store, struct run_record *record, struct error
     return ok;
 }
 
+static bool has_more_input(void)
+{
+    int next;
+
+    while (isspace(next = getchar()))
+        continue;
+    return ungetc(next, stdin) != EOF;
+}
+
+static bool add_next_run(struct store *store, struct error *error)
+{
+    json_error_t problem;
+    json_t *given = json_loadf(stdin, JSON_DISABLE_EOF_CHECK, &problem);
+
+    if (!given)
+        return error_set(error, "a run is not JSON: %s", problem.text);
+
+    struct run_record *record = read_run(given);
+    bool ok = add_run(store, record, error);
+    run_record_destroy(record);
+    json_decref(given);
+    return ok;
+}
+
 int main(int argc, char **argv)
 {
     struct error error;
     struct store *store = store_open(argc > 1 ? argv[1] : "", STORE_WRITE, &error);
     bool ok = store && sql_script(store, "PRAGMA synchronous = OFF", &error);
-    json_t *given;
 
-    while (ok && (given = json_loadf(stdin, JSON_DISABLE_EOF_CHECK, NULL))) {
-        struct run_record *record = read_run(given);
-
-        ok = add_run(store, record, &error);
-        run_record_destroy(record);
-        json_decref(given);
-    }
+    while (ok && has_more_input())
+        ok = add_next_run(store, &error);
     if (!ok)
         fprintf(stderr, "%s\n", error.message);
     store_close(store);

@@ -1,11 +1,15 @@
 /* From the client, through the HTTP server, to a station that only notes what it is asked. */
 #include <stdatomic.h>
+#include <stdlib.h>
 
+#include "base/memory.h"
 #include "daemon/client.h"
 #include "db/tokens.h"
-#include "tests/unit/db/fixture.h"
+#include "tests/unit/support/check.h"
+#include "tests/unit/support/scratch_store.h"
 #include "web/server.h"
 
+static struct error error;
 static _Atomic(char *) heard;
 
 static enum start_result start(void *context, const struct start_request *request, int64_t *id,
@@ -35,7 +39,7 @@ static enum answer_result answer(void *context, const struct answer_request *req
 
 static struct web_server *serve_operator(const char *name)
 {
-    struct store *store = open_store(STORE_WRITE);
+    struct store *store = scratch_store_open(STORE_WRITE);
     struct secret token;
     bool done;
 
@@ -45,7 +49,7 @@ static struct web_server *serve_operator(const char *name)
 
     struct web_server *server =
         web_server_start(&(struct web_settings){.listen = "127.0.0.1:0",
-                                                .database_path = path,
+                                                .database_path = scratch_store_path,
                                                 .station = {.start = start, .answer = answer}},
                          &error);
     assert_ok(server != NULL, error);
@@ -76,7 +80,8 @@ static void a_label_needs_no_panel_and_the_token_names_the_operator(void **state
     (void)state;
     post(server, "/runs", "{\"label\": \"A-1\"}", STATUS_PASS, "A-1 by Mei");
     post(server, "/runs", "{\"label\": \"A-1\", \"operator\": \"Li\"}", STATUS_PASS, "A-1 by Li");
-    assert_int_equal(query("SELECT count(*) FROM audit WHERE actor = 'Mei' AND run = 7"), 2);
+    assert_int_equal(
+        scratch_store_query("SELECT count(*) FROM audit WHERE actor = 'Mei' AND run = 7"), 2);
     web_server_stop(server);
 }
 
@@ -97,16 +102,18 @@ static void an_answer_arrives_whole_under_the_tokens_name(void **state)
     post(server, address, "{\"prompt\": \"2\", \"choice\": \"bad\"}", STATUS_BAD_INPUT, "number");
     post(server, address, "{\"prompt\": 2}", STATUS_BAD_INPUT, "'choice' is missing");
     post(server, address, "{\"by\": \"Li\"}", STATUS_BAD_INPUT, "unknown field 'by'");
-    assert_int_equal(query("SELECT count(*) FROM audit WHERE action = 'run.answer'"), 1);
-    assert_true(query("SELECT json_extract(detail, '$.choice') = 'bad' FROM audit ORDER BY id"));
+    assert_int_equal(scratch_store_query("SELECT count(*) FROM audit WHERE action = 'run.answer'"),
+                     1);
+    assert_true(scratch_store_query(
+        "SELECT json_extract(detail, '$.choice') = 'bad' FROM audit ORDER BY id"));
     web_server_stop(server);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        STORE_TEST(a_label_needs_no_panel_and_the_token_names_the_operator),
-        STORE_TEST(an_answer_arrives_whole_under_the_tokens_name),
+        scratch_store_test(a_label_needs_no_panel_and_the_token_names_the_operator),
+        scratch_store_test(an_answer_arrives_whole_under_the_tokens_name),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,8 +1,16 @@
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 #include "base/buffer.h"
+#include "base/memory.h"
 #include "db/json_text.h"
-#include "tests/unit/db/fixture.h"
+#include "tests/unit/support/check.h"
+#include "tests/unit/support/scratch_store.h"
+
+static struct error error;
 
 static void assert_run_has(struct store *store, int64_t id, bool with_series, const char *part)
 {
@@ -31,9 +39,9 @@ static float *floats(const float *values, size_t count)
 
 static void a_run_is_readable_at_each_stage(void **state)
 {
-    struct store *store = open_store(STORE_WRITE);
-    struct store *reader = open_store(STORE_READ);
-    struct run_record *record = make_record("0012'); DROP TABLE runs;--\xFF");
+    struct store *store = scratch_store_open(STORE_WRITE);
+    struct store *reader = scratch_store_open(STORE_READ);
+    struct run_record *record = sample_record("0012'); DROP TABLE runs;--\xFF");
 
     (void)state;
     record->simulated = true;
@@ -58,13 +66,16 @@ static void a_run_is_readable_at_each_stage(void **state)
     assert_run_has(reader, 1, false, "\"plan\":\"line\",\"verdict\":\"pass\"");
     assert_run_has(reader, 1, false, "\"warnings\":[\"late\"]");
     assert_run_has(reader, 1, false, "\"name\":\"power-off\"");
-    assert_int_equal(query("SELECT count(*) FROM measurements"), 1);
+    assert_int_equal(scratch_store_query("SELECT count(*) FROM measurements"), 1);
 
     record->verdict = VERDICT_FAIL;
     assert_false(store_finish_run(store, record, &error));
     assert_false(store_add_step(store, record->id, 2, &record->steps[0], &error));
     assert_run_has(reader, 1, false, "\"plan\":\"line\",\"verdict\":\"pass\"");
-    assert_run_has(reader, 2, false, "null");
+
+    json_t *absent = json_true();
+    assert_ok(store_get_run(reader, 2, false, &absent, &error), error);
+    assert_null(absent);
     run_record_destroy(record);
     store_close(reader);
     store_close(store);
@@ -72,31 +83,32 @@ static void a_run_is_readable_at_each_stage(void **state)
 
 static void a_failed_finish_leaves_nothing_behind(void **state)
 {
-    struct store *store = open_store(STORE_WRITE);
-    struct run_record *record = make_record("A");
+    struct store *store = scratch_store_open(STORE_WRITE);
+    struct run_record *record = sample_record("A");
 
     (void)state;
     assert_ok(store_begin_run(store, record, &error), error);
-    query("CREATE TRIGGER refuse BEFORE UPDATE ON runs BEGIN SELECT raise(FAIL, 'no room'); END");
+    scratch_store_query(
+        "CREATE TRIGGER refuse BEFORE UPDATE ON runs BEGIN SELECT raise(FAIL, 'no room'); END");
     assert_false(store_finish_run(store, record, &error));
     assert_contains(error.message, "no room");
-    assert_int_equal(query("SELECT count(*) FROM steps"), 0);
-    query("DROP TRIGGER refuse");
+    assert_int_equal(scratch_store_query("SELECT count(*) FROM steps"), 0);
+    scratch_store_query("DROP TRIGGER refuse");
     assert_ok(store_finish_run(store, record, &error), error);
-    assert_int_equal(query("SELECT count(*) FROM steps"), 2);
+    assert_int_equal(scratch_store_query("SELECT count(*) FROM steps"), 2);
     run_record_destroy(record);
     store_close(store);
 }
 
 static void shared_texts_are_stored_once(void **state)
 {
-    struct store *store = open_store(STORE_WRITE);
+    struct store *store = scratch_store_open(STORE_WRITE);
     char *recipe;
 
     (void)state;
-    write_whole(store, make_record("A"));
-    write_whole(store, make_record("B"));
-    assert_int_equal(query("SELECT count(*) FROM texts"), 2); /* "abc" and "[]" */
+    write_whole(store, sample_record("A"));
+    write_whole(store, sample_record("B"));
+    assert_int_equal(scratch_store_query("SELECT count(*) FROM texts"), 2); /* "abc" and "[]" */
     /* FIPS 180-2's example for "abc". */
     assert_run_has(store, 2, false,
                    "\"ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad\"");
@@ -108,8 +120,8 @@ static void shared_texts_are_stored_once(void **state)
 
 static void series_come_back_as_written(void **state)
 {
-    struct store *store = open_store(STORE_WRITE);
-    struct run_record *record = make_record("A");
+    struct store *store = scratch_store_open(STORE_WRITE);
+    struct run_record *record = sample_record("A");
     json_t *run;
 
     (void)state;
@@ -123,9 +135,9 @@ static void series_come_back_as_written(void **state)
                    "\"x_start\":null,\"x_step\":null,\"x\":[1.0,2.0,16777215.0],"
                    "\"y\":[0.1,null,-2.5],\"low\":null,\"high\":null");
     assert_run_has(store, 1, false, "inrush");
-    assert_true(query("SELECT hex(x) = '000000803F00000040FFFF7F4B' FROM series"));
+    assert_true(scratch_store_query("SELECT hex(x) = '000000803F00000040FFFF7F4B' FROM series"));
 
-    query("UPDATE series SET y = x'010000803F0005'");
+    scratch_store_query("UPDATE series SET y = x'010000803F0005'");
     assert_false(store_get_run(store, 1, true, &run, &error));
     assert_contains(error.message, "damaged");
     store_close(store);
@@ -138,11 +150,11 @@ static void captures_with_few_levels_take_a_byte_a_sample(void **state)
         size_t levels;
         int64_t bytes;
     } cases[] = {{1, 1 + 4 + COUNT}, {255, 1 + 4 * 255 + COUNT}, {256, 1 + 4 * COUNT}};
-    struct store *store = open_store(STORE_WRITE);
+    struct store *store = scratch_store_open(STORE_WRITE);
 
     (void)state;
     for (size_t c = 0; c < COUNT_OF(cases); c++) {
-        struct run_record *record = make_record("A");
+        struct run_record *record = sample_record("A");
         float *y = memory_new(COUNT, sizeof *y);
         json_t *run, *samples;
 
@@ -151,7 +163,8 @@ static void captures_with_few_levels_take_a_byte_a_sample(void **state)
         step_record_add_series(&record->steps[0],
                                (struct series){.name = memory_text("i"), .count = COUNT, .y = y});
         write_whole(store, record);
-        assert_int_equal(query("SELECT length(y) FROM series ORDER BY run"), cases[c].bytes);
+        assert_int_equal(scratch_store_query("SELECT length(y) FROM series ORDER BY run"),
+                         cases[c].bytes);
         assert_ok(store_get_run(store, (int64_t)c + 1, true, &run, &error), error);
         assert_int_equal(json_unpack(run, "{s[{s[{so}]}]}", "steps", "series", "y", &samples), 0);
         assert_int_equal(json_array_size(samples), COUNT);
@@ -171,25 +184,27 @@ static void only_runs_of_dead_processes_are_closed(void **state)
     (void)state;
     pid_t child = fork();
     if (child == 0) {
-        struct store *own = store_open(path, STORE_WRITE, &error);
-        struct run_record *record = make_record("DIES");
+        struct store *own = store_open(scratch_store_path, STORE_WRITE, &error);
+        struct run_record *record = sample_record("DIES");
         _exit(!store_begin_run(own, record, &error) ||
               !store_add_step(own, record->id, 0, &record->steps[0], &error));
     }
     /* Left as a zombie, whose pid still exists. */
     assert_int_equal(waitid(P_PID, (id_t)child, &ended, WEXITED | WNOWAIT), 0);
+    assert_int_equal(ended.si_status, 0);
 
-    struct store *store = open_store(STORE_WRITE);
+    struct store *store = scratch_store_open(STORE_WRITE);
     for (int i = 0; i < 3; i++) {
-        struct run_record *record = make_record("OURS");
+        struct run_record *record = sample_record("OURS");
         record->verdict = VERDICT_NONE;
         write_whole(store, record);
     }
-    query("UPDATE runs SET owner = 'x' || substr(owner, 2) WHERE id = 3"); /* another boot */
-    query("UPDATE runs SET owner = owner || '1' WHERE id = 4");            /* a reused pid */
+    scratch_store_query(
+        "UPDATE runs SET owner = 'x' || substr(owner, 2) WHERE id = 3");      /* another boot */
+    scratch_store_query("UPDATE runs SET owner = owner || '1' WHERE id = 4"); /* a reused pid */
     assert_ok(store_close_interrupted(store, &closed, &error), error);
     assert_int_equal(closed, 3);
-    assert_int_equal(query("SELECT sum(id) FROM runs WHERE verdict IS NULL"), 2);
+    assert_int_equal(scratch_store_query("SELECT sum(id) FROM runs WHERE verdict IS NULL"), 2);
     assert_run_has(store, 1, false, "\"verdict\":\"aborted\",\"reason\":\"interrupted\"");
     assert_run_has(store, 1, false, "\"duration\":1.75");
     assert_run_has(store, 1, false, "vdd.inrush");
@@ -225,11 +240,11 @@ static void lists_are_filtered_and_ignore_the_wall_clock(void **state)
                 {"7", "L1", VERDICT_PASS, 300},
                 {"007", NULL, VERDICT_PASS, 200},
                 {"Ab%c", "L2", VERDICT_NONE, 100}};
-    struct store *store = open_store(STORE_WRITE);
+    struct store *store = scratch_store_open(STORE_WRITE);
 
     (void)state;
     for (size_t i = 0; i < COUNT_OF(runs); i++) {
-        struct run_record *record = make_record(runs[i].serial);
+        struct run_record *record = sample_record(runs[i].serial);
         record->lot = memory_text(runs[i].lot);
         record->verdict = runs[i].verdict;
         record->started_at = runs[i].started_at;
@@ -256,13 +271,13 @@ static void lists_are_filtered_and_ignore_the_wall_clock(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        STORE_TEST(a_run_is_readable_at_each_stage),
-        STORE_TEST(a_failed_finish_leaves_nothing_behind),
-        STORE_TEST(shared_texts_are_stored_once),
-        STORE_TEST(series_come_back_as_written),
-        STORE_TEST(captures_with_few_levels_take_a_byte_a_sample),
-        STORE_TEST(only_runs_of_dead_processes_are_closed),
-        STORE_TEST(lists_are_filtered_and_ignore_the_wall_clock),
+        scratch_store_test(a_run_is_readable_at_each_stage),
+        scratch_store_test(a_failed_finish_leaves_nothing_behind),
+        scratch_store_test(shared_texts_are_stored_once),
+        scratch_store_test(series_come_back_as_written),
+        scratch_store_test(captures_with_few_levels_take_a_byte_a_sample),
+        scratch_store_test(only_runs_of_dead_processes_are_closed),
+        scratch_store_test(lists_are_filtered_and_ignore_the_wall_clock),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,9 +1,14 @@
+#include <stdio.h>
+
 #include "db/sql.h"
 #include "db/stats/stats.h"
 #include "db/tally.h"
-#include "tests/unit/db/fixture.h"
+#include "tests/unit/support/check.h"
+#include "tests/unit/support/scratch_store.h"
 
 #define START (480000 * HOUR_MICROS)
+
+static struct error error;
 
 static void add_runs(struct store *store, int first, int count)
 {
@@ -11,7 +16,7 @@ static void add_runs(struct store *store, int first, int count)
         char serial[16];
 
         snprintf(serial, sizeof serial, "%d", i);
-        struct run_record *record = make_record(serial);
+        struct run_record *record = sample_record(serial);
         record->started_at = START + i % 4 * HOUR_MICROS;
         assert_ok(store_begin_run(store, record, &error), error);
         assert_ok(store_finish_run(store, record, &error), error);
@@ -28,7 +33,7 @@ static int count_step(void *steps)
 /* In instructions of SQLite's virtual machine, which no load on this one can change. */
 static int cost_of_stats(struct run_filter filter, int units)
 {
-    struct store *store = open_store(STORE_READ);
+    struct store *store = scratch_store_open(STORE_READ);
     json_t *stats;
     int steps = 0;
 
@@ -42,7 +47,7 @@ static int cost_of_stats(struct run_filter filter, int units)
 
 static void yield_costs_the_same_for_ten_times_the_runs(void **state)
 {
-    struct store *store = open_store(STORE_WRITE);
+    struct store *store = scratch_store_open(STORE_WRITE);
     struct run_filter period = {.panel = "panel-a",
                                 .from = &(int64_t){START + HOUR_MICROS / 2},
                                 .until = &(int64_t){START + 9 * HOUR_MICROS / 2}};
@@ -61,7 +66,8 @@ static void yield_costs_the_same_for_ten_times_the_runs(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {STORE_TEST(yield_costs_the_same_for_ten_times_the_runs)};
+    const struct CMUnitTest tests[] = {
+        scratch_store_test(yield_costs_the_same_for_ten_times_the_runs)};
 
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,5 +1,6 @@
 /* However a run ends, the panel goes down by its datasheet. */
 #include <stdio.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "tests/unit/support/check.h"
@@ -87,6 +88,13 @@ static void stop_inside_target(void *rig, const struct run_progress *progress)
         count_down(rig);
 }
 
+/* A stop is made when a step reports progress, which these need not do. */
+static bool may_be_silent(const char *step)
+{
+    return strcmp(step, "backlight") == 0 || strcmp(step, "edid") == 0 ||
+           strcmp(step, "link") == 0 || strcmp(step, "power-off") == 0;
+}
+
 static void inside_every_step(void **state)
 {
     (void)state;
@@ -102,6 +110,8 @@ static void inside_every_step(void **state)
             rig_run(rig, "full", NULL);
             rig_assert_unharmed(rig);
             assert_int_equal(rig->record->verdict, countdown > 0 ? VERDICT_PASS : VERDICT_ABORTED);
+            if (countdown > 0 && !may_be_silent(rig->record->steps[target_step].name))
+                fail_msg("%s was never stopped", rig->record->steps[target_step].name);
         } while (++target_step < rig->record->step_count);
         rig_destroy(rig);
     }

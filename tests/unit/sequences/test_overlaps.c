@@ -6,7 +6,7 @@
 #include "tests/unit/support/check.h"
 #include "tests/unit/support/rig.h"
 
-static const double ac_settling = 2;
+static const double ac_settling = 2; /* seconds, where the station file gives none */
 static struct rig *rig;
 
 static int tear_down(void **state)
@@ -18,11 +18,12 @@ static int tear_down(void **state)
 
 static const struct step_record *step_named(const char *name)
 {
-    const struct step_record *step = rig->record->steps;
+    size_t index = 0;
 
-    while (strcmp(step->name, name) != 0)
-        step++;
-    return step;
+    while (index < rig->record->step_count && strcmp(rig->record->steps[index].name, name) != 0)
+        index++;
+    assert_true(index < rig->record->step_count);
+    return &rig->record->steps[index];
 }
 
 static double since_vdd_rose(const struct step_record *step)
@@ -60,6 +61,7 @@ static void a_stop_does_not_wait_for_ac_coupling(void **state)
     rig = rig_create(MODULE, WITH_PLAN("power-on, ripple"));
     rig->observer.current_read = stop_a_second_into_the_light;
     rig_expect(rig, "own", NULL, VERDICT_ABORTED, NULL);
+    assert_int_equal(step_named("ripple")->verdict, VERDICT_ABORTED);
     assert_true(step_named("ripple")->duration < 1.2);
 }
 

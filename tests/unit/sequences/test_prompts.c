@@ -32,13 +32,13 @@ static enum answer_state await_answer(void *rig, struct answer *answer)
 
 /* With a NULL `habit`, nobody is there. */
 static void run_with(struct rig *rig, operator_habit *habit, const char *plan,
-                     const char *injection, enum verdict verdict)
+                     const char *injection, enum verdict verdict, const char *reason)
 {
     rig->observer.ask = habit ? ask : NULL;
     rig->observer.await_answer = await_answer;
     respond = habit;
     questions = 0;
-    rig_expect(rig, plan, injection, verdict, NULL);
+    rig_expect(rig, plan, injection, verdict, reason);
     assert_false(question_is_up);
 }
 
@@ -98,18 +98,18 @@ static void inspection_records_each_answer(void **state)
     struct rig *rig = rig_create(NOTEBOOK, NULL, NULL);
 
     (void)state;
-    run_with(rig, agrees, "inspect", NULL, VERDICT_PASS);
+    run_with(rig, agrees, "inspect", NULL, VERDICT_PASS, NULL);
     assert_int_equal(questions, 6);
     assert_string_equal(rig_measurement(rig, "inspect.grey-128")->note, "good; by Kim");
 
-    run_with(rig, sees_a_line_on_red_and_blue, "inspect", NULL, VERDICT_FAIL);
+    run_with(rig, sees_a_line_on_red_and_blue, "inspect", NULL, VERDICT_FAIL, NULL);
     assert_int_equal(questions, 6);
     assert_string_equal(rig->record->reason, "the operator found on red: line");
     assert_string_equal(rig_measurement(rig, "inspect.blue")->note, "line; by Kim; near the top");
     assert_int_equal(rig_measurement(rig, "inspect.green")->verdict, VERDICT_PASS);
     assert_near(rig_value(rig, "inspect.defect.line"), 2, 0);
 
-    run_with(rig, declines, "inspect", NULL, VERDICT_FAIL);
+    run_with(rig, declines, "inspect", NULL, VERDICT_FAIL, "found on black: defect");
     rig_destroy(rig);
 }
 
@@ -118,12 +118,10 @@ static void without_an_answer_nothing_is_good(void **state)
     struct rig *rig = rig_create(NOTEBOOK, NULL, NULL);
 
     (void)state;
-    run_with(rig, NULL, "inspect", NULL, VERDICT_ERROR);
-    assert_contains(rig->record->reason, "nobody is there");
-    run_with(rig, is_too_late, "inspect", NULL, VERDICT_ERROR);
-    assert_contains(rig->record->reason, "no answer within");
+    run_with(rig, NULL, "inspect", NULL, VERDICT_ERROR, "nobody is there");
+    run_with(rig, is_too_late, "inspect", NULL, VERDICT_ERROR, "no answer within");
     assert_null(rig_measurement(rig, "inspect.black"));
-    run_with(rig, gives_no_choice, "inspect", NULL, VERDICT_ERROR);
+    run_with(rig, gives_no_choice, "inspect", NULL, VERDICT_ERROR, "none of the choices");
     rig_destroy(rig);
 }
 
@@ -132,12 +130,11 @@ static void the_panel_is_watched_while_the_operator_thinks(void **state)
     struct rig *rig = rig_create(NOTEBOOK, NULL, NULL);
 
     (void)state;
-    run_with(rig, stops_the_run, "inspect", NULL, VERDICT_ABORTED);
-    run_with(rig, ponders, "inspect", "interlock=10", VERDICT_ABORTED);
+    run_with(rig, stops_the_run, "inspect", NULL, VERDICT_ABORTED, RIG_STOP_REASON);
+    run_with(rig, ponders, "inspect", "interlock=10", VERDICT_ABORTED, "interlock");
     /* Then only the engine's own look at the rails can find a short. */
     rig->fixture->lines[LINE_OVERLOAD].present = false;
-    run_with(rig, ponders, "inspect", "short=10", VERDICT_FAIL);
-    assert_contains(rig->record->reason, "short circuit");
+    run_with(rig, ponders, "inspect", "short=10", VERDICT_FAIL, "short circuit");
     assert_int_equal(questions, 1);
     rig_destroy(rig);
 }
@@ -155,20 +152,20 @@ static void the_operator_moves_the_probe_to_points_that_lack_one(void **state)
     struct device **probes = rig->fixture->point_probes;
 
     (void)state;
-    run_with(rig, moves_the_probe, "nine", NULL, VERDICT_PASS);
+    run_with(rig, moves_the_probe, "nine", NULL, VERDICT_PASS, NULL);
     assert_int_equal(questions, 0);
 
     double with_nine = rig_value(rig, "optical.uniformity");
     probes[0] = probes[8] = NULL;
-    run_with(rig, moves_the_probe, "nine", NULL, VERDICT_PASS);
+    run_with(rig, moves_the_probe, "nine", NULL, VERDICT_PASS, NULL);
     assert_int_equal(questions, 3);
     assert_int_equal(rig->circuit->probe_point, FIXTURE_CENTRE);
     assert_near(rig_value(rig, "optical.uniformity"), with_nine, 0.5);
 
-    run_with(rig, moves_the_probe, "nine", "uneven", VERDICT_FAIL);
-    run_with(rig, declines, "nine", NULL, VERDICT_ERROR);
+    run_with(rig, moves_the_probe, "nine", "uneven", VERDICT_FAIL, "optical.uniformity");
+    run_with(rig, declines, "nine", NULL, VERDICT_ERROR, "could not do this");
     assert_contains(json_string_value(json_array_get(rig->record->warnings, 0)), "off the centre");
-    run_with(rig, NULL, "nine", NULL, VERDICT_ERROR);
+    run_with(rig, NULL, "nine", NULL, VERDICT_ERROR, "nobody is there");
     rig_destroy(rig);
 }
 
@@ -180,14 +177,13 @@ static void the_operator_confirms_a_chamber_and_the_sensor_checks_it(void **stat
 
     (void)state;
     rig->fixture->chamber = NULL;
-    run_with(rig, agrees, "warm", "ambient=41", VERDICT_PASS);
+    run_with(rig, agrees, "warm", "ambient=41", VERDICT_PASS, NULL);
     assert_contains(question.text, "40 degC and dry air");
     assert_string_equal(rig_measurement(rig, "chamber.set_temperature")->note, "confirmed by Kim");
 
-    run_with(rig, agrees, "warm", NULL, VERDICT_ERROR);
-    assert_contains(rig->record->reason, "chamber.ambient.temperature is 2");
+    run_with(rig, agrees, "warm", NULL, VERDICT_ERROR, "chamber.ambient.temperature is 2");
     assert_int_equal(rig->circuit->power_ons, 0);
-    run_with(rig, NULL, "warm", "ambient=41", VERDICT_ERROR);
+    run_with(rig, NULL, "warm", "ambient=41", VERDICT_ERROR, "nobody is there");
     rig_destroy(rig);
 }
 

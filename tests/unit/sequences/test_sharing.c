@@ -1,9 +1,7 @@
 /* The engine in the first slot of a shared bench. The test plays the other slots. */
 #include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "base/thread.h"
 #include "drivers/bus/i2c_bus.h"
 #include "drivers/sim/rack.h"
 #include "tests/unit/support/check.h"
@@ -203,63 +201,97 @@ static void note_power_up(void *context, enum pin pin, bool level)
         power_ups[power_up_count++] = clock_real_now();
 }
 
+static size_t power_ups_before_the_wait;
+
+/* However long the machine took to get here, the window ends a moment from now. */
+static void shorten_the_window(void *context, const struct run_progress *progress)
+{
+    (void)context;
+    if (power_ups_before_the_wait > 0 || !strstr(progress->activity, "waiting for the power-on"))
+        return;
+    power_ups_before_the_wait = power_up_count;
+    arbiter->budget_window = clock_real_now() - power_ups[0] + RACK_WINDOW_MS * MILLISECOND;
+}
+
 static void power_ups_keep_the_budget_and_the_referee_would_see_if_not(void **state)
 {
     (void)state;
     fixture->scope = NULL;
-    arbiter->budget_window = 300 * MILLISECOND;
+    arbiter->budget_window = 3600 * SECOND;
     rig->circuit->on_edge = note_power_up;
+    rig->observer.progressed = shorten_the_window;
     rig_expect(rig, "thrice", NULL, VERDICT_PASS, NULL);
-    assert_true(power_ups[2] - power_ups[0] >= 300 * MILLISECOND);
+    assert_int_equal(power_ups_before_the_wait, RACK_BUDGET);
+    assert_true(power_ups[2] - power_ups[0] >= arbiter->budget_window);
 
     rig->circuit->on_edge = NULL;
+    arbiter->budget_window = 0;
     rig->circuit->rack->window = 3600 * SECOND;
     rig_run(rig, "brief", NULL);
     assert_contains(rig->referee.breaches[0], "beyond the rack's budget");
 }
 
-static pthread_t hog;
-static atomic_bool hog_has_bus;
+/*
+ * Another slot asks for the monitors' adapter as VDD rises. It gets it as soon as this slot does
+ * not hold it, and keeps it for twice t2's maximum.
+ */
+static struct {
+    const struct i2c_bus_ops *real;
+    int holds; /* by this slot */
+    bool asks;
+    nanos done_at;
+} hog;
 
-/* Another slot's chip keeps the adapter for twice t2's maximum. */
-static void *hog_the_bus(void *adapter)
+static void offer_hog_the_bus(void)
 {
-    clock_bind(bench_clock(rig->bench, 0));
-    i2c_bus_hold(adapter, true);
-    hog_has_bus = true;
-    clock_sleep(100 * MILLISECOND);
-    i2c_bus_hold(adapter, false);
-    return NULL;
-}
-
-static void hog_as_vdd_rises(void *adapter, enum pin pin, bool level)
-{
-    if (pin != PIN_VDD || !level)
+    if (!hog.asks || hog.holds > 0)
         return;
-    hog = thread_start("hog", hog_the_bus, adapter);
-    for (int chances = 0; chances < 100 && !hog_has_bus; chances++)
-        clock_real_sleep(MILLISECOND);
+    hog.asks = false;
+    hog.done_at = clock_now() + 100 * MILLISECOND;
 }
 
-static void join_hog(void *context, size_t index)
+static void hold_behind_hog(struct device *bus, bool held)
+{
+    if (held)
+        clock_sleep_until(hog.done_at);
+    hog.real->hold(bus, held);
+    hog.holds += held ? 1 : -1;
+    offer_hog_the_bus();
+}
+
+static enum i2c_result transfer_behind_hog(struct device *bus, const struct i2c_message *message,
+                                           struct error *error)
+{
+    clock_sleep_until(hog.done_at);
+    return hog.real->transfer(bus, message, error);
+}
+
+static void hog_as_vdd_rises(void *context, enum pin pin, bool level)
 {
     (void)context;
-    if (index == 1)
-        pthread_join(hog, NULL);
+    hog.asks |= pin == PIN_VDD && level;
+    offer_hog_the_bus();
 }
 
 static void an_edge_with_a_maximum_does_not_wait_for_other_slots_traffic(void **state)
 {
+    static const struct i2c_bus_ops ops = {transfer_behind_hog, hold_behind_hog};
+    static struct driver hogged;
     struct device *adapter = device_root(fixture->rails[PIN_VDD].monitor);
 
     (void)state;
+    hogged = *adapter->driver;
+    hog.real = hogged.ops;
+    hogged.ops = &ops;
+    adapter->driver = &hogged;
     adapter->slot_count = 2;
     fixture->scope = NULL;
     rig->circuit->on_edge = hog_as_vdd_rises;
-    rig->circuit->on_edge_context = adapter;
-    rig->observer.step_ended = join_hog;
     rig_expect(rig, "brief", NULL, VERDICT_PASS, NULL);
-    assert_true(hog_has_bus);
+    /* The other slot had its turn, and did not have to wait for the power-down. */
+    assert_in_range(hog.done_at, rig->memory.moments[EVENT_VDD_UP].latest,
+                    rig->circuit->changed_at[PIN_LIGHT]);
+    assert_int_equal(hog.holds, 0);
 }
 
 static struct wires real_wires;

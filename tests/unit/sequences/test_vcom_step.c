@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "tests/unit/support/check.h"
 #include "tests/unit/support/rig.h"
 
@@ -68,18 +69,24 @@ static void stores_nothing_when_the_code_is_right(void **state)
 
 static void stores_nothing_without_an_optimum(void **state)
 {
-    static const char *const injections[] = {"vcom-optimum=-9", "vcom-optimum=127", "vcom-flat",
-                                             "probe-dark"};
+    static const struct {
+        const char *injection;
+        enum verdict verdict;
+        const char *reason;
+    } cases[] = {
+        {"vcom-optimum=-9", VERDICT_FAIL, "low end"},
+        {"vcom-optimum=127", VERDICT_FAIL, "high end"},
+        {"vcom-flat", VERDICT_FAIL, "flat"},
+        {"probe-dark", VERDICT_ERROR, "too little light"},
+    };
     struct rig *rig = *state;
 
-    for (size_t i = 0; i < sizeof injections / sizeof *injections; i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         int trials;
 
-        rig_run(rig, "line", injections[i]);
-        assert_int_not_equal(rig->record->verdict, VERDICT_PASS);
+        rig_expect(rig, "line", cases[i].injection, cases[i].verdict, cases[i].reason);
         assert_string_equal(skip_trials(expect(wire(rig), RESET "WP E8 01 E9 80\n"), &trials),
                             RESET);
-        rig_assert_unharmed(rig);
     }
 }
 

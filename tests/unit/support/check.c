@@ -3,6 +3,11 @@
 #include <math.h>
 #include <string.h>
 
+double worse_of(double a, double b)
+{
+    return isnan(a) || a > b ? a : b;
+}
+
 void check_near(double actual, double expected, double tolerance, const char *file, int line)
 {
     if (fabs(actual - expected) <= tolerance)

@@ -14,7 +14,10 @@ void check_near(double actual, double expected, double tolerance, const char *fi
 void check_contains(const char *text, const char *part, const char *file, int line);
 void check_ok(bool ok, const struct error *error, const char *file, int line);
 
-/* NaN is near nothing. */
+/* Like fmax, but a NaN stays, so that it cannot hide in the worst of many errors. */
+double worse_of(double a, double b);
+
+/* NaN is near nothing, whereas cmocka's assert_float_equal lets it pass. */
 #define assert_near(actual, expected, tolerance)                                                   \
     check_near((actual), (expected), (tolerance), __FILE__, __LINE__)
 #define assert_contains(text, part) check_contains((text), (part), __FILE__, __LINE__)

@@ -1,4 +1,4 @@
-/* A temporary folder that stands in for sysfs. There is one at a time. */
+/* A temporary folder for a store, or to stand in for sysfs. There is one at a time. */
 #pragma once
 
 const char *scratch_tree_create(void);

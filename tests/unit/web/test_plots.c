@@ -2,28 +2,23 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/memory.h"
+#include "tests/unit/support/backtick_json.h"
 #include "tests/unit/support/check.h"
 #include "web/report/plot.h"
 
 static char *drawn;
 
-/* `source` is a record, with ` for ". */
+/* `source` is a record. */
 static const char *draw(const char *source)
 {
     struct buffer out = {0};
-    char *text = memory_text(source);
+    json_t *run = backtick_json(source);
 
-    for (char *at = text; (at = strchr(at, '`'));)
-        *at = '"';
-    json_t *run = json_loads(text, 0, NULL);
-    assert_non_null(run);
     plot_all(run, &out);
     buffer_add_text(&out, "");
     free(drawn);
     drawn = buffer_take(&out);
     json_decref(run);
-    free(text);
     assert_null(strstr(drawn, "nan"));
     return drawn;
 }
@@ -69,12 +64,12 @@ static void an_interval_stands_in_its_window(void **state)
          "  {`name`: `timing.t1`, `value`: 0.02, `min`: 0.01, `max`: 0.05, `verdict`: `pass`},"
          "  {`name`: `timing.t2`, `value`: 0.039, `min`: 0.04, `verdict`: `error`},"
          "  {`name`: `timing.t2`, `value`: 0.042, `min`: 0.04, `verdict`: `pass`}]}]}");
-    assert_float_equal(across_window(0, path_number("dots", 0, 0)), 0.25, 0.001);
+    assert_near(across_window(0, path_number("dots", 0, 0)), 0.25, 0.001);
     /* A later, good power cycle does not hide the breach. */
     assert_contains(drawn, ">39 ms<");
     assert_true(across_window(1, path_number("cross", 0, 0)) < 0);
     /* t2 begins at the edge where t1 ends. */
-    assert_float_equal(path_number("guide", 0, 3), path_number("guide", 1, 0), 0);
+    assert_near(path_number("guide", 0, 3), path_number("guide", 1, 0), 0);
 }
 
 static void edges_are_in_the_measured_order(void **state)
@@ -125,7 +120,7 @@ static void a_colour_stands_in_its_box(void **state)
          "`fail`}]}]}");
     /* Each is drawn twice: in the diagram, and then enlarged. */
     for (int i = 0; i < 2; i++) {
-        assert_float_equal(across_window(2 * i, path_number("dots", i, 0)), 0.25, 0.02);
+        assert_near(across_window(2 * i, path_number("dots", i, 0)), 0.25, 0.02);
         assert_true(path_number("cross", i, 1) < path_number("window", 2 * i + 1, 5));
     }
     assert_contains(drawn, ">y 0.3400<");
@@ -144,8 +139,8 @@ static void curves_show_their_limit_and_the_stored_code(void **state)
          " `series`: [{`name`: `vcom.flicker`, `x`: [70, 90], `y`: [1, 9]}]}]}");
     double zero = path_number("trace", 0, 1), one = path_number("trace", 0, 4);
 
-    assert_float_equal(path_number("limit", 0, 1), (zero + 2 * (one - zero)), 0.2);
-    assert_float_equal(path_number("arrow", 0, 0), path_number("dots", 0, 0), 0);
+    assert_near(path_number("limit", 0, 1), zero + 2 * (one - zero), 0.2);
+    assert_near(path_number("arrow", 0, 0), path_number("dots", 0, 0), 0);
 }
 
 int main(void)

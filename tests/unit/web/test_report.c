@@ -2,44 +2,33 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "tests/unit/support/backtick_json.h"
 #include "tests/unit/support/check.h"
 #include "web/report/report.h"
 
 static json_t *run;
 static char *written;
 
-/* With ` for ", to spare the backslashes. */
-static json_t *parse(const char *source)
-{
-    char *text = memory_text(source);
-
-    for (char *at = text; (at = strchr(at, '`'));)
-        *at = '"';
-    json_t *value = json_loads(text, 0, NULL);
-    free(text);
-    assert_non_null(value);
-    return value;
-}
-
 static int make_run(void **state)
 {
     (void)state;
-    run = parse("{`id`: 7, `serial`: `SN1`, `panel`: `P`, `plan`: `line`, `verdict`: `fail`,"
-                " `reason`: `too much`, `simulated`: true, `station`: `s1`, `duration`: 4.5,"
-                " `started_at`: `2023-11-14T22:13:20.250Z`, `warnings`: [`late`],"
-                " `assumptions`: [{`name`: `t9`, `reason`: `not in the sheet`}],"
-                " `not_measured`: [{`name`: `t8`, `reason`: `no probe`}],"
-                " `instruments`: [{`role`: `scope`, `identity`: `ACME 1`}],"
-                " `steps`: [{`name`: `inrush`, `verdict`: `fail`, `reason`: `too much`,"
-                "   `start`: 0.5, `duration`: 1.25, `measurements`: ["
-                "     {`name`: `i`, `value`: 3.3, `unit`: `A`, `max`: 3, `verdict`: `fail`},"
-                "     {`name`: `t`, `value`: 0.00047, `unit`: `s`, `min`: 0.0004, `max`: 0.04,"
-                "      `verdict`: `pass`},"
-                "     {`name`: `f`, `value`: -31.5, `unit`: `dB`, `min`: -40, `verdict`: `pass`},"
-                "     {`name`: `n`, `value`: null, `unit`: ``, `verdict`: `error`}],"
-                "   `series`: [{`name`: `wave`, `unit`: `A`, `x_unit`: `s`, `x_start`: 0,"
-                "      `x_step`: 0.001, `y`: [0, 2, null, 1, 1]}]},"
-                "  {`name`: `aging`, `verdict`: `skipped`, `measurements`: []}]}");
+    run = backtick_json(
+        "{`id`: 7, `serial`: `SN1`, `panel`: `P`, `plan`: `line`, `verdict`: `fail`,"
+        " `reason`: `too much`, `simulated`: true, `station`: `s1`, `duration`: 4.5,"
+        " `started_at`: `2023-11-14T22:13:20.250Z`, `warnings`: [`late`],"
+        " `assumptions`: [{`name`: `t9`, `reason`: `not in the sheet`}],"
+        " `not_measured`: [{`name`: `t8`, `reason`: `no probe`}],"
+        " `instruments`: [{`role`: `scope`, `identity`: `ACME 1`}],"
+        " `steps`: [{`name`: `inrush`, `verdict`: `fail`, `reason`: `too much`,"
+        "   `start`: 0.5, `duration`: 1.25, `measurements`: ["
+        "     {`name`: `i`, `value`: 3.3, `unit`: `A`, `max`: 3, `verdict`: `fail`},"
+        "     {`name`: `t`, `value`: 0.00047, `unit`: `s`, `min`: 0.0004, `max`: 0.04,"
+        "      `verdict`: `pass`},"
+        "     {`name`: `f`, `value`: -31.5, `unit`: `dB`, `min`: -40, `verdict`: `pass`},"
+        "     {`name`: `n`, `value`: null, `unit`: ``, `verdict`: `error`}],"
+        "   `series`: [{`name`: `wave`, `unit`: `A`, `x_unit`: `s`, `x_start`: 0,"
+        "      `x_step`: 0.001, `y`: [0, 2, null, 1, 1]}]},"
+        "  {`name`: `aging`, `verdict`: `skipped`, `measurements`: []}]}");
     return 0;
 }
 
@@ -54,7 +43,7 @@ static int release_run(void **state)
 
 static void change(const char *fields)
 {
-    json_object_update_new(run, parse(fields));
+    json_object_update_new(run, backtick_json(fields));
 }
 
 static const char *report(const char *name)
@@ -230,20 +219,20 @@ static void flat_and_empty_series_are_drawn(void **state)
     assert_null(strstr(written, "nan"));
 }
 
-#define REPORT_TEST(test) cmocka_unit_test_setup_teardown(test, make_run, release_run)
+#define TEST(test) cmocka_unit_test_setup_teardown(test, make_run, release_run)
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        REPORT_TEST(an_unknown_format_lists_the_known),
-        REPORT_TEST(only_simulated_runs_are_marked),
-        REPORT_TEST(markup_in_any_field_stays_text),
-        REPORT_TEST(csv_has_a_row_a_measurement),
-        REPORT_TEST(csv_cells_are_neither_formulas_nor_mangled),
-        REPORT_TEST(junit_is_green_only_for_a_pass),
-        REPORT_TEST(openhtf_has_the_fields_of_its_record),
-        REPORT_TEST(html_shows_limits_lists_and_plots),
-        REPORT_TEST(flat_and_empty_series_are_drawn),
+        TEST(an_unknown_format_lists_the_known),
+        TEST(only_simulated_runs_are_marked),
+        TEST(markup_in_any_field_stays_text),
+        TEST(csv_has_a_row_a_measurement),
+        TEST(csv_cells_are_neither_formulas_nor_mangled),
+        TEST(junit_is_green_only_for_a_pass),
+        TEST(openhtf_has_the_fields_of_its_record),
+        TEST(html_shows_limits_lists_and_plots),
+        TEST(flat_and_empty_series_are_drawn),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

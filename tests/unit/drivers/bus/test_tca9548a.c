@@ -1,4 +1,5 @@
 #include <sched.h>
+#include <stdatomic.h>
 
 #include "base/thread.h"
 #include "drivers/bus/i2c_bus.h"
@@ -37,20 +38,29 @@ static enum i2c_result answer(const struct i2c_message *message)
 struct slot {
     struct device *bus;
     unsigned channels; /* a bit each, the second multiplexer's above the first's */
-    unsigned mistakes;
 };
 
 static struct slot slots[3];
 static struct error failure;
+static atomic_uint mistakes; /* such as a message that the wrong panels heard */
 
-static void fit(void)
+static int set_up(void **state)
 {
+    fake_wires_start(state);
+    mistakes = 0;
     board = (struct board){0};
     fake.chip = answer;
-    slots[0] = (struct slot){fake_add(&tca9548a_driver, "a", "{bus: bus, channel: 0}"), 0x0001, 0};
-    slots[1] = (struct slot){fake_add(&tca9548a_driver, "b", "{bus: bus, channel: 7}"), 0x0080, 0};
+    slots[0] = (struct slot){fake_add(&tca9548a_driver, "a", "{bus: bus, channel: 0}"), 0x0001};
+    slots[1] = (struct slot){fake_add(&tca9548a_driver, "b", "{bus: bus, channel: 7}"), 0x0080};
     slots[2] = (struct slot){
-        fake_add(&tca9548a_driver, "c", "{bus: bus, address: 0x71, channel: 2}"), 0x0400, 0};
+        fake_add(&tca9548a_driver, "c", "{bus: bus, address: 0x71, channel: 2}"), 0x0400};
+    return 0;
+}
+
+static int tear_down(void **state)
+{
+    assert_int_equal(mistakes, 0);
+    return fake_wires_stop(state);
 }
 
 static enum i2c_result ask_panel(struct slot *slot, struct error *error)
@@ -60,14 +70,13 @@ static enum i2c_result ask_panel(struct slot *slot, struct error *error)
     enum i2c_result result = i2c_bus_transfer(slot->bus, &message, error);
 
     if (result == I2C_OK && (heard[0] | (unsigned)heard[1] << 8) != slot->channels)
-        slot->mistakes++;
+        mistakes++;
     return result;
 }
 
 static void channel_left_open_earlier_is_shut_first(void **state)
 {
     (void)state;
-    fit();
     board.selected[1] = 0xFF;
     assert_int_equal(ask_panel(&slots[1], &failure), I2C_OK);
     fake_assert_log("71>00 70>80 74<2 70>00 ");
@@ -78,7 +87,6 @@ static void channel_left_open_earlier_is_shut_first(void **state)
 static void silent_multiplexer_is_not_the_panels_fault(void **state)
 {
     (void)state;
-    fit();
     board.no_panel = true;
     assert_int_equal(ask_panel(&slots[0], &failure), I2C_NO_ACK);
     assert_int_equal(board.selected[0], 0);
@@ -92,7 +100,6 @@ static void silent_multiplexer_is_not_the_panels_fault(void **state)
 static void channel_that_stays_open_stops_the_others(void **state)
 {
     (void)state;
-    fit();
     board.deaf_to_deselect = true;
     assert_int_equal(ask_panel(&slots[0], &failure), I2C_FAILED);
     fake_assert_log(NULL);
@@ -101,7 +108,6 @@ static void channel_that_stays_open_stops_the_others(void **state)
     fake_assert_log("70>00 ");
     board.deaf_to_deselect = false;
     assert_int_equal(ask_panel(&slots[2], &failure), I2C_OK);
-    assert_int_equal(slots[2].mistakes, 0);
 }
 
 static void *keep_asking(void *argument)
@@ -111,7 +117,7 @@ static void *keep_asking(void *argument)
 
     for (int i = 0; i < 100; i++)
         if (!device_connect(slot->bus, &error) || ask_panel(slot, &error) != I2C_OK)
-            slot->mistakes++;
+            mistakes++;
     return NULL;
 }
 
@@ -120,18 +126,16 @@ static void slots_at_work_together_each_reach_only_their_panel(void **state)
     pthread_t threads[3];
 
     (void)state;
-    fit();
     for (size_t i = 0; i < 3; i++)
         threads[i] = thread_start("slot", keep_asking, &slots[i]);
     for (size_t i = 0; i < 3; i++)
         pthread_join(threads[i], NULL);
-    assert_int_equal(slots[0].mistakes + slots[1].mistakes + slots[2].mistakes, 0);
+    assert_int_equal(mistakes, 0);
 }
 
 static void lost_adapter_is_found_again(void **state)
 {
     (void)state;
-    fit();
     fake.broken = true;
     assert_false(device_connect(slots[0].bus, &failure));
     assert_string_equal(failure.message, "a: bus: broken");
@@ -145,22 +149,23 @@ static void lost_adapter_is_found_again(void **state)
 static void wrong_chip_or_channel_is_refused(void **state)
 {
     (void)state;
-    fit();
     board.stuck_bits = 0x40;
     assert_false(device_connect(slots[0].bus, &failure));
     assert_contains(failure.message, "is no TCA9548A");
     fake_assert_refused(&tca9548a_driver, "{bus: bus, channel: 8}", "from 0 to 7");
 }
 
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        fake_wires_test(channel_left_open_earlier_is_shut_first),
-        fake_wires_test(silent_multiplexer_is_not_the_panels_fault),
-        fake_wires_test(channel_that_stays_open_stops_the_others),
-        fake_wires_test(slots_at_work_together_each_reach_only_their_panel),
-        fake_wires_test(lost_adapter_is_found_again),
-        fake_wires_test(wrong_chip_or_channel_is_refused),
+        TEST(channel_left_open_earlier_is_shut_first),
+        TEST(silent_multiplexer_is_not_the_panels_fault),
+        TEST(channel_that_stays_open_stops_the_others),
+        TEST(slots_at_work_together_each_reach_only_their_panel),
+        TEST(lost_adapter_is_found_again),
+        TEST(wrong_chip_or_channel_is_refused),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -107,14 +107,14 @@ static void the_connector_is_probed_again_before_its_edid_is_believed(void **sta
     assert_contains(error.message, "only once");
 }
 
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup_teardown(the_status_follows_the_standards_register_map, set_up,
-                                        tear_down),
-        cmocka_unit_test_setup_teardown(a_short_transfer_is_a_failure, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(the_connector_is_probed_again_before_its_edid_is_believed,
-                                        set_up, tear_down),
+        TEST(the_status_follows_the_standards_register_map),
+        TEST(a_short_transfer_is_a_failure),
+        TEST(the_connector_is_probed_again_before_its_edid_is_believed),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -42,7 +42,7 @@ static struct error error;
 static int fifo;
 static nanos stamp;
 
-static int start(void **state)
+static int set_up(void **state)
 {
     const char *root = scratch_tree_create();
     char text[512];
@@ -70,7 +70,7 @@ static int start(void **state)
     return 0;
 }
 
-static int stop(void **state)
+static int tear_down(void **state)
 {
     int result = fake_wires_stop(state);
 
@@ -186,12 +186,19 @@ static void is_not_armed_until_samples_flow(void **state)
 
 static void wrong_edge_is_no_trigger(void **state)
 {
+    static const double around_the_rise[] = {-0.5, -0.5, 2, 2, 2};
+
     (void)state;
     setup.trigger = SCOPE_RISING;
     arm();
-    for (int i = 0; i < 5; i++)
-        send(1, -501000);
-    assert_fetch_fails(20 * MILLISECOND, "no trigger");
+    assert_fetch_fails(0, "no trigger");
+
+    arm();
+    for (int i = 0; i < 8; i++)
+        send(1, i < 5 ? -501000 : 1999000);
+    assert_ok(scope_fetch(scope, PATIENCE, waveforms, &error), error);
+    for (size_t i = 0; i < COUNT_OF(around_the_rise); i++)
+        assert_near(waveforms[0].samples[i], around_the_rise[i], 1e-6);
 }
 
 static void assert_arm_fails(const char *cause)
@@ -224,16 +231,15 @@ static void what_the_converter_cannot_do_is_refused(void **state)
     fake_assert_refused(&iio_scope_driver, "{device: adc, channels: [temp]}", "not a voltage");
 }
 
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup_teardown(captures_two_channels_around_the_edge, start, stop),
-        cmocka_unit_test_setup_teardown(either_end_of_the_range_is_clipping, start, stop),
-        cmocka_unit_test_setup_teardown(one_lost_sample_spoils_the_capture, start, stop),
-        cmocka_unit_test_setup_teardown(full_buffer_is_an_overrun, start, stop),
-        cmocka_unit_test_setup_teardown(is_not_armed_until_samples_flow, start, stop),
-        cmocka_unit_test_setup_teardown(wrong_edge_is_no_trigger, start, stop),
-        cmocka_unit_test_setup_teardown(what_the_converter_cannot_do_is_refused, start, stop),
+        TEST(captures_two_channels_around_the_edge),   TEST(either_end_of_the_range_is_clipping),
+        TEST(one_lost_sample_spoils_the_capture),      TEST(full_buffer_is_an_overrun),
+        TEST(is_not_armed_until_samples_flow),         TEST(wrong_edge_is_no_trigger),
+        TEST(what_the_converter_cannot_do_is_refused),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

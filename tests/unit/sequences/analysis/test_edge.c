@@ -136,7 +136,7 @@ static void times_edges_with_an_honest_uncertainty(void **state)
             squares += miss * miss / seeds;
             claimed += 100 * edge.uncertainty / scene->time / seeds;
             covered += fabs(miss) <= 100 * edge.uncertainty / scene->time;
-            stray = fmax(stray, fmax(edge.reversal, scene->ring > 0 ? 0 : edge.overshoot));
+            stray = worse_of(stray, worse_of(edge.reversal, scene->ring > 0 ? 0 : edge.overshoot));
             assert_near(edge.high, RAIL, STEP / 2 + 1e-6);
         }
         printf("%-17s %5.2f ms, %4.0f samples in it: bias %+.2f %%, RMS %.2f %%, uncertainty "
@@ -144,7 +144,7 @@ static void times_edges_with_an_honest_uncertainty(void **state)
                CASES[i].name, 1e3 * scene->time, scene->time / scene->window * (double)scene->count,
                bias, sqrt(squares), claimed, covered, seeds, stray);
         short_of += sqrt(squares) > CASES[i].percent || covered < 0.97 * seeds - 1 ||
-                    claimed > 4.5 * sqrt(squares) || stray > 0.05;
+                    claimed > 4.5 * sqrt(squares) || !(stray <= 0.05);
     }
     assert_int_equal(short_of, 0);
 }
@@ -164,7 +164,7 @@ static void places_the_edge_in_the_waveforms_time(void **state)
     }
 }
 
-static void a_step_is_no_more_certain_than_a_sample(void **state)
+static void a_fast_edge_is_timed_to_within_three_samples(void **state)
 {
     (void)state;
     for (int seed = 0; seed < 100; seed++) {
@@ -186,7 +186,7 @@ static void measures_overshoot(void **state)
         for (int seed = 0; seed < 50; seed++) {
             const double overshoot = must_find(&scene, seed).overshoot;
             lowest = fmin(lowest, overshoot);
-            highest = fmax(highest, overshoot);
+            highest = worse_of(highest, overshoot);
         }
         printf("overshoot of %.2f V reads %.2f to %.2f V\n", CRESTS[i], lowest, highest);
         /* A high crest is read from few samples, so it carries more of their noise. */
@@ -316,7 +316,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(times_edges_with_an_honest_uncertainty),
         cmocka_unit_test(places_the_edge_in_the_waveforms_time),
-        cmocka_unit_test(a_step_is_no_more_certain_than_a_sample),
+        cmocka_unit_test(a_fast_edge_is_timed_to_within_three_samples),
         cmocka_unit_test(measures_overshoot),
         cmocka_unit_test(measures_a_bump_wherever_it_is),
         cmocka_unit_test(ignores_the_opposite_edge),

@@ -1,6 +1,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "sequences/analysis/edid.h"
 #include "tests/unit/support/check.h"
 
@@ -96,7 +97,7 @@ static void a_difference_is_named_with_both_values(void **state)
     const struct sample expected = sheet();
 
     (void)state;
-    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct sample actual = expected;
         struct edid_difference found;
 

@@ -77,7 +77,7 @@ static void a_sine_matches_the_formulas_at_any_length(void **state)
         assert_near(flicker.jeita, TABLE[i % 5].jeita, 0.03);
         assert_near(flicker.fma, light.fma, 0.003 * light.fma);
         assert_near(flicker.frequency, 30, 0.05);
-        worst = fmax(worst, fabs(flicker.vesa - TABLE[i % 5].vesa));
+        worst = worse_of(worst, fabs(flicker.vesa - TABLE[i % 5].vesa));
     }
     printf("sine alone: at most %.3f dB off\n", worst);
     assert_near(flicker_vesa_from_jeita(-52.03), -49.02, 0.001);
@@ -97,15 +97,16 @@ static void backlight_pwm_does_not_count(void **state)
         const struct light light = {TABLE[i % 5].fma,       30,  DURATIONS[i % 4] + 0.001,
                                     pwm * ceil(4000 / pwm), pwm, .duty = DUTIES[i % 3]};
         const struct flicker flicker = analyse(capture(&light, i));
-        worst = fmax(worst, fabs(flicker.vesa - TABLE[i % 5].vesa));
+        worst = worse_of(worst, fabs(flicker.vesa - TABLE[i % 5].vesa));
         /* At 90 Hz the light truly holds 90 - 30 = 60 Hz, which FMA counts. */
         if (pwm > 95)
-            worst_fma = fmax(worst_fma, fabs(20 * log10(flicker.fma / light.fma)));
+            worst_fma = worse_of(worst_fma, fabs(20 * log10(flicker.fma / light.fma)));
     }
     printf("with PWM: at most %.3f dB off, FMA %.3f dB\n", worst, worst_fma);
     assert_true(worst < 0.1 && worst_fma < 0.1);
 }
 
+/* The weights are 0, -3, -6, -12 and -40 dB at 20 to 60 Hz, and linear in between. */
 static void weights_follow_the_eye(void **state)
 {
     (void)state;

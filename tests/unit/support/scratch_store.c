@@ -1,63 +1,47 @@
-/* A store in a folder of its own, and a run to put in it. */
-#pragma once
+#include "tests/unit/support/scratch_store.h"
 
-#include <glob.h>
+#include <limits.h>
 #include <math.h>
 #include <sqlite3.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
 #include "base/memory.h"
-#include "db/store.h"
 #include "tests/unit/support/check.h"
+#include "tests/unit/support/scratch_tree.h"
 
-static char folder[64];
-static char path[96];
-static struct error error;
+static char file_path[PATH_MAX];
+const char *const scratch_store_path = file_path;
 
-static inline int make_folder(void **state)
+int scratch_store_start(void **state)
 {
     (void)state;
-    snprintf(folder, sizeof folder, "%s/lcm-store-XXXXXX", P_tmpdir);
-    assert_non_null(mkdtemp(folder));
-    snprintf(path, sizeof path, "%s/results.db", folder);
+    snprintf(file_path, sizeof file_path, "%s/results.db", scratch_tree_create());
     return 0;
 }
 
-static inline int remove_folder(void **state)
+int scratch_store_stop(void **state)
 {
-    char *pattern = memory_format("%s/*", folder);
-    glob_t files = {0};
-
     (void)state;
-    glob(pattern, 0, NULL, &files);
-    for (size_t i = 0; i < files.gl_pathc; i++)
-        unlink(files.gl_pathv[i]);
-    globfree(&files);
-    free(pattern);
-    return rmdir(folder);
+    scratch_tree_remove();
+    return 0;
 }
 
-#define STORE_TEST(test) cmocka_unit_test_setup_teardown(test, make_folder, remove_folder)
-
-static inline struct store *open_store(enum store_access access)
+struct store *scratch_store_open(enum store_access access)
 {
-    struct store *store = store_open(path, access, &error);
+    struct error error;
+    struct store *store = store_open(scratch_store_path, access, &error);
 
     assert_ok(store != NULL, error);
     return store;
 }
 
-/* Through a connection of its own. The first column of the last row, or 0. */
-static inline int64_t query(const char *sql)
+int64_t scratch_store_query(const char *sql)
 {
     sqlite3 *connection;
     sqlite3_stmt *statement;
     int64_t value = 0;
 
-    assert_int_equal(sqlite3_open(path, &connection), SQLITE_OK);
+    assert_int_equal(sqlite3_open(scratch_store_path, &connection), SQLITE_OK);
     assert_int_equal(sqlite3_prepare_v2(connection, sql, -1, &statement, NULL), SQLITE_OK);
     while (sqlite3_step(statement) == SQLITE_ROW)
         value = sqlite3_column_int64(statement, 0);
@@ -66,8 +50,7 @@ static inline int64_t query(const char *sql)
     return value;
 }
 
-/* A passed run of two steps, started at 2023-11-14 22:13:20.25 UTC. */
-static inline struct run_record *make_record(const char *serial)
+struct run_record *sample_record(const char *serial)
 {
     struct run_record *record = run_record_create(2);
 
