@@ -10,8 +10,8 @@
 #include "base/buffer.h"
 #include "base/memory.h"
 #include "drivers/bus/gpio.h"
+#include "drivers/driver_table.h"
 #include "drivers/edid/edid_read.h"
-#include "drivers/kernel_drivers.h"
 #include "drivers/monitor/monitor.h"
 #include "drivers/probe/probe.h"
 #include "drivers/scope/scope.h"
@@ -151,16 +151,12 @@ static bool do_stop(struct node *request, struct error *error)
 
 static bool do_device(struct node *request, struct error *error)
 {
-    static const struct driver *const drivers[] = {
-        &i2c_driver,       &ina226_driver,     &kms_driver, &gpio_generator_driver,
-        &iio_scope_driver, &photodiode_driver,
-    };
+    const struct driver *driver = driver_table_find(node_require(request, "driver"));
 
-    for (size_t i = 0; i < COUNT_OF(drivers); i++)
-        if (strcmp(drivers[i]->name, text(request, "driver")) == 0)
-            return device_set_add(devices, drivers[i], text(request, "name"),
-                                  node_require(request, "settings")) != NULL;
-    return error_set(error, "no such driver");
+    if (!driver)
+        return error_set(error, "no such driver");
+    return device_set_add(devices, driver, text(request, "name"),
+                          node_require(request, "settings")) != NULL;
 }
 
 static bool do_connect(struct node *request, struct error *error)
