@@ -95,8 +95,9 @@ static void an_answer_arrives_whole_under_the_tokens_name(void **state)
          "{\"prompt\": 2, \"choice\": \"bad\", \"defects\": [\"L1\", \"M2\"], \"note\": \"<b>\"}",
          STATUS_PASS, "bad L1 M2 (<b>) by Mei");
     post(server, address, "{\"prompt\": 2, \"choice\": \"bad\"}", STATUS_BAD_INPUT, "needs a code");
-    query("INSERT INTO runs (id, uuid, serial, panel, plan, software_version, simulated,"
-          " started_at) VALUES (7, '', 'A', 'P', 'line', '', 1, 0)");
+    scratch_store_query(
+        "INSERT INTO runs (id, uuid, serial, panel, plan, software_version, simulated,"
+        " started_at) VALUES (7, '', 'A', 'P', 'line', '', 1, 0)");
     post(server, address, "{\"prompt\": 1, \"choice\": \"bad\"}", STATUS_STATION_ERROR,
          "not showing prompt 1");
     post(server, address, "{\"prompt\": \"2\", \"choice\": \"bad\"}", STATUS_BAD_INPUT, "number");
