@@ -221,6 +221,13 @@ static bool preset(struct device *device, const struct scope_setup *setup, nanos
     return scope->settled_at > clock_now() || start(scope, error);
 }
 
+static bool is_preset(struct device *device, const struct scope_setup *setup)
+{
+    struct ds1000z *scope = (struct ds1000z *)device;
+
+    return scope->preset && scope_setups_equal(&scope->setup, setup);
+}
+
 /* Leaves `state` alone unless a preset has started this very capture. */
 static bool ask_preset(struct ds1000z *scope, const struct scope_setup *setup,
                        struct scpi_answer *state, struct error *error)
@@ -361,7 +368,8 @@ static void release(struct device *device)
     scpi_close(&((struct ds1000z *)device)->scpi);
 }
 
-static const struct scope_ops ops = {.preset = preset, .arm = arm, .fetch = fetch};
+static const struct scope_ops ops = {
+    .preset = preset, .is_preset = is_preset, .arm = arm, .fetch = fetch};
 
 const struct driver ds1000z_driver = {
     .name = "ds1000z",

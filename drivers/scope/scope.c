@@ -35,6 +35,11 @@ bool scope_preset(struct device *scope, const struct scope_setup *setup, nanos *
     return true;
 }
 
+bool scope_is_preset(struct device *scope, const struct scope_setup *setup)
+{
+    return ops_of(scope)->is_preset && ops_of(scope)->is_preset(scope, setup);
+}
+
 bool scope_arm(struct device *scope, const struct scope_setup *setup, struct error *error)
 {
     assert(setup->channel_count >= 1 && setup->channel_count <= SCOPE_MAX_CHANNELS);

@@ -41,6 +41,8 @@ struct scope_ops {
      */
     bool (*preset)(struct device *scope, const struct scope_setup *setup, nanos *settled_at,
                    struct error *error);
+    /* With `preset`: whether that of this setup still stands. No I/O. */
+    bool (*is_preset)(struct device *scope, const struct scope_setup *setup);
     /* Returns only once the device says that it is waiting for this trigger. */
     bool (*arm)(struct device *scope, const struct scope_setup *setup, struct error *error);
     /*
@@ -54,6 +56,7 @@ struct scope_ops {
 
 bool scope_preset(struct device *scope, const struct scope_setup *setup, nanos *settled_at,
                   struct error *error);
+bool scope_is_preset(struct device *scope, const struct scope_setup *setup);
 bool scope_arm(struct device *scope, const struct scope_setup *setup, struct error *error);
 bool scope_fetch(struct device *scope, nanos patience, struct waveform *waveforms,
                  struct error *error);

@@ -53,7 +53,11 @@ void capture_add_current(struct capture *capture, const struct run *run, enum pi
 
 void capture_preset(struct run *run, const struct capture *capture)
 {
-    if (run->preset.settled_at == 0 && !run->preset.failed && run->stop->verdict == VERDICT_NONE)
+    /* A photodiode on the same scope may have used it since. */
+    bool stands =
+        run->preset.settled_at != 0 && scope_is_preset(run->fixture->scope, &capture->setup);
+
+    if (!stands && !run->preset.failed && run->stop->verdict == VERDICT_NONE)
         run->preset.failed = !scope_preset(run->fixture->scope, &capture->setup,
                                            &run->preset.settled_at, &run->preset.failure);
 }

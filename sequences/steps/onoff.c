@@ -108,7 +108,7 @@ static bool sample(struct run *run, struct cycling *cycling)
     struct probe_colour white;
     bool has_picture;
 
-    if (!backlight_await_start(run) || !judge_rail(run, PIN_VDD, &vdd) ||
+    if (!run_show(run, "white") || !backlight_await_start(run) || !judge_rail(run, PIN_VDD, &vdd) ||
         !judge_backlight(run, cycling->done) || !light_read(run, run->fixture->probe, &white))
         return false;
     /* Without a least luminance, white alone proves nothing. */

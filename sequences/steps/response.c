@@ -80,8 +80,13 @@ static bool time_transition(struct run *run, double window, int from, int to, do
     if (!run_may_go_on(run) ||
         !run_device(run, probe_preset_recording(photodiode, window, ceiling, &error), &error) ||
         !run_show(run, light_grey(from).text) ||
-        !run_device(run, probe_start_recording(photodiode, window, ceiling, &error), &error) ||
-        !run_wait(run, share_before_step * window) || !run_show(run, light_grey(to).text) ||
+        !run_device(run, probe_start_recording(photodiode, window, ceiling, &error), &error))
+        return false;
+
+    /* The fetch would wait for this too, but blind to a stop and to the rails. */
+    nanos recorded = clock_now() + nanos_from_seconds(window);
+    if (!run_wait(run, share_before_step * window) || !run_show(run, light_grey(to).text) ||
+        !run_wait_until(run, recorded) ||
         !run_device(run, probe_fetch_recording(photodiode, &light, &error), &error))
         return false;
 

@@ -7,6 +7,7 @@
 #include "sequences/fit.h"
 #include "sequences/power/capture.h"
 #include "sequences/power/power.h"
+#include "sequences/steps/backlight.h"
 #include "sequences/steps/step.h"
 
 static const double frames_watched = 2.5;
@@ -88,8 +89,8 @@ static bool measure_rail(struct run *run, enum pin pin)
 
     run_say(run, NAN, "%s on %s", pin_names[pin], rail->ripple_pattern);
     bool ok =
-        run_show(run, rail->ripple_pattern) && arm_when_settled(run, &capture) &&
-        capture_fetch(run, &capture) &&
+        run_show(run, rail->ripple_pattern) && (pin != PIN_BL || backlight_await_steady(run)) &&
+        arm_when_settled(run, &capture) && capture_fetch(run, &capture) &&
         run_measure(run, (struct finding){.name = NAME("%s.ripple", pin_names[pin]),
                                           .value = waveform_peak_to_peak(&capture.waveforms[0]),
                                           .uncertainty = capture.waveforms[0].resolution,
