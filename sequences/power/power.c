@@ -26,6 +26,12 @@ bool power_select_rise(struct run *run, enum pin rail, enum rise_purpose purpose
     return run_device(run, ok, &error);
 }
 
+bool power_await_ready(struct run *run)
+{
+    /* A switch that has failed closed shows only once the supply behind it has risen. */
+    return supplies_await(run) && sequencer_see_discharged(run) && sequencer_rest(run);
+}
+
 static double planned(const struct run *run, enum event event)
 {
     return nanos_to_seconds(run->power.schedule.earliest[event]);
@@ -179,8 +185,7 @@ bool power_up(struct run *run, enum power_view view)
     }
     run_say(run, NAN, "waiting out the off time");
     if (!supplies_set_strings(run, &run->recipe->strings.normal) ||
-        (capture.setup.channel_count > 0 && !capture_arm(run, &capture)) || !supplies_await(run) ||
-        !sequencer_rest(run))
+        (capture.setup.channel_count > 0 && !capture_arm(run, &capture)) || !power_await_ready(run))
         return false;
 
     run_say(run, NAN, "powering up");

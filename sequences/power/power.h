@@ -12,6 +12,8 @@ enum power_view {
 
 /* Sets the rail's load switch for its next rise. */
 bool power_select_rise(struct run *run, enum pin rail, enum rise_purpose purpose);
+/* Waits for the supplies' levels and the off time, and sees that the rails have stayed down. */
+bool power_await_ready(struct run *run);
 
 bool power_up(struct run *run, enum power_view view);
 /* Lets the scope arm for the power-down's ramps while other steps run. */

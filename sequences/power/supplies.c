@@ -29,24 +29,33 @@ bool supplies_set_strings(struct run *run, const struct string_drive *drive)
     };
     struct error error;
 
-    if (run->power.drive == drive)
+    if (run->power.strings_stay_set)
         return true;
-    run->power.drive = NULL;
     for (size_t i = 0; i < strings->count; i++) {
-        if (!run_device(run, supply_apply(run->fixture->strings[i], &settings, &error), &error))
+        if (!run_may_go_on(run) ||
+            !run_device(run, supply_apply(run->fixture->strings[i], &settings, &error), &error))
             return false;
     }
-    run->power.drive = drive;
+    /* Inhibited supplies stay on, and thousands of cycles might wear a supply's memory out. */
+    run->power.strings_stay_set = run->power.cycles_strings;
     return true;
+}
+
+/* A cut opens the switches but leaves the supplies alone, so each one asks before it comes on. */
+static bool switch_supply(struct run *run, struct device *supply, bool on)
+{
+    struct error error;
+
+    return (!on || run_may_go_on(run)) &&
+           run_device(run, supply_set_output(supply, on, &error), &error);
 }
 
 static bool switch_strings(struct run *run, bool on)
 {
-    struct error error;
     bool ok = true;
 
     for (size_t i = 0; i < run->recipe->strings.count && (ok || !on); i++)
-        ok &= run_device(run, supply_set_output(run->fixture->strings[i], on, &error), &error);
+        ok &= switch_supply(run, run->fixture->strings[i], on);
     run->power.strings_seen_off = ok && !on ? clock_now() : 0;
     return ok;
 }
@@ -76,7 +85,7 @@ bool supplies_light_strings(struct run *run, bool on)
 
 bool supplies_end_cycling(struct run *run)
 {
-    run->power.cycles_strings = false;
+    run->power.cycles_strings = run->power.strings_stay_set = false;
     return !run->power.strings_inhibited || (switch_strings(run, false) && inhibit(run, false));
 }
 
@@ -162,11 +171,9 @@ bool supplies_set_level(struct run *run, enum pin rail, double level)
     struct error error;
 
     run->power.level[rail] = level;
-    return run_device(run,
-                      supply_set_output(supply, false, &error) &&
-                          supply_apply(supply, &settings, &error) &&
-                          supply_set_output(supply, true, &error),
-                      &error);
+    return switch_supply(run, supply, false) &&
+           run_device(run, supply_apply(supply, &settings, &error), &error) &&
+           switch_supply(run, supply, true);
 }
 
 /* The first run on a supply sets it up. Others find it as they need it, and leave it alone. */

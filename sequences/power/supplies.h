@@ -21,7 +21,7 @@ bool supplies_await(struct run *run);
 /* Switches off every supply that the panel uses and no other run does, going on past a failure. */
 bool supplies_stop(struct run *run);
 
-/* Sets the strings' supplies, whose outputs must be off, unless they have this drive already. */
+/* Sets the strings' supplies, whose outputs must be off, but only once in `cycles_strings`. */
 bool supplies_set_strings(struct run *run, const struct string_drive *drive);
 /* Switching off goes on past a failure. While `cycles_strings`, it uses any inhibit line. */
 bool supplies_light_strings(struct run *run, bool on);

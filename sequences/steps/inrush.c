@@ -10,7 +10,6 @@
 #include "sequences/power/intervals.h"
 #include "sequences/power/power.h"
 #include "sequences/power/sequencer.h"
-#include "sequences/power/supplies.h"
 #include "sequences/power/watch.h"
 #include "sequences/steps/step.h"
 
@@ -122,10 +121,9 @@ static bool inrush(struct run *run, const void *memory)
     struct monitor_reading at_end;
 
     run_say(run, NAN, "arming the scope");
-    bool ok = sequencer_see_discharged(run) && power_select_rise(run, PIN_VDD, RISE_INRUSH) &&
-              capture_arm(run, &capture) && supplies_await(run) && sequencer_rest(run) &&
-              pulse(run, settings->window, &at_end) && capture_fetch(run, &capture) &&
-              judge(run, &capture, settings->window, &at_end);
+    bool ok = power_select_rise(run, PIN_VDD, RISE_INRUSH) && capture_arm(run, &capture) &&
+              power_await_ready(run) && pulse(run, settings->window, &at_end) &&
+              capture_fetch(run, &capture) && judge(run, &capture, settings->window, &at_end);
     capture_release(&capture);
     return ok;
 }

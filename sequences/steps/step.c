@@ -49,7 +49,8 @@ bool step_is_next_at_scope(const struct run *run, const struct step_kind *kind)
 {
     /* A stop must not wait for the scope to be set for a step that will never run. */
     return run->stop->verdict == VERDICT_NONE && !run->power.cut &&
-           next_at_scope(run)->kind == kind && !turn_is_needed(run->fixture, USES_SCOPE);
+           fixture_emergency(run->fixture) == EMERGENCY_NONE && next_at_scope(run)->kind == kind &&
+           !turn_is_needed(run->fixture, USES_SCOPE);
 }
 
 bool step_precedes_power_off(const struct run *run)

@@ -1,0 +1,232 @@
+/* Nothing is switched on, or set up, on the strength of what was true a while ago. */
+#include <string.h>
+
+#include "drivers/scope/scope.h"
+#include "tests/unit/support/check.h"
+#include "tests/unit/support/rig.h"
+
+#define MODULE rig_models[1]
+#define MONITOR rig_models[4]
+#define WITH_PLAN(steps) "plans:\n", "plans:\n  own: [" steps "]\n"
+
+static struct rig *rig;
+static const char *cue;
+static nanos delay;
+
+static int tear_down(void **state)
+{
+    (void)state;
+    rig_destroy(rig);
+    return 0;
+}
+
+static void run_to(const char *plan, enum verdict verdict)
+{
+    rig_run(rig, plan, NULL);
+    rig_assert_unharmed(rig);
+    assert_string_equal(verdict_name(rig->record->verdict), verdict_name(verdict));
+}
+
+/* Inside the circuit. */
+static void open_the_lid_in(nanos time)
+{
+    struct circuit *circuit = rig->circuit;
+
+    circuit->unit.faults.has[FAULT_INTERLOCK] = true;
+    circuit->unit.faults.value[FAULT_INTERLOCK] =
+        nanos_to_seconds(circuit->now + time - circuit->loaded_at);
+}
+
+static void open_the_lid_on_cue(void *context, const struct run_progress *progress)
+{
+    (void)context;
+    if (!strstr(progress->activity, cue))
+        return;
+    circuit_enter(rig->circuit);
+    open_the_lid_in(delay);
+    circuit_leave(rig->circuit);
+}
+
+static void stop_on_cue(void *context, const struct run_progress *progress)
+{
+    (void)context;
+    if (strstr(progress->activity, cue))
+        stop_request_make(&rig->stop, VERDICT_ABORTED, "stopped by the test");
+}
+
+static size_t supplies_ever_on(size_t first, size_t end)
+{
+    size_t count = 0;
+
+    for (size_t i = first; i < end; i++)
+        count += rig->circuit->supplies[i].on_since != 0;
+    return count;
+}
+
+/* The virtual probes zero in 100 ms, and real ones in 10 s. */
+static void no_supply_comes_on_if_the_lid_opened_while_probes_zeroed(void **state)
+{
+    (void)state;
+    rig = rig_create(MODULE, NULL, NULL);
+    rig->observer.progressed = open_the_lid_on_cue;
+    cue = "connecting to the point probes";
+    delay = 50 * MILLISECOND;
+    run_to("line", VERDICT_ABORTED);
+    assert_int_equal(supplies_ever_on(0, SIM_SUPPLY_COUNT), 0);
+}
+
+static void no_supply_comes_on_after_a_stop(void **state)
+{
+    (void)state;
+    rig = rig_create(MODULE, NULL, NULL);
+    rig->observer.progressed = stop_on_cue;
+    cue = "setting the supplies";
+    run_to("line", VERDICT_ABORTED);
+    assert_int_equal(supplies_ever_on(0, SIM_SUPPLY_COUNT), 0);
+}
+
+static void open_the_lid_at_the_light(void *context, enum pin pin, bool level)
+{
+    (void)context;
+    if (pin == PIN_LIGHT && level)
+        open_the_lid_in(0);
+}
+
+static void no_further_string_comes_on_once_the_lid_is_open(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, NULL, NULL);
+    rig->circuit->on_edge = open_the_lid_at_the_light;
+    run_to("line", VERDICT_ABORTED);
+    assert_int_equal(supplies_ever_on(RAIL_COUNT, SIM_SUPPLY_COUNT), 1);
+}
+
+static void stop_as_the_light_goes_off(void *context, enum pin pin, bool level)
+{
+    (void)context;
+    if (pin == PIN_LIGHT && !level)
+        stop_request_make(&rig->stop, VERDICT_ABORTED, "stopped by the test");
+}
+
+static void a_stop_does_not_wait_for_the_hdr_drive(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("power-on, hdr"));
+    rig->circuit->on_edge = stop_as_the_light_goes_off;
+    run_to("own", VERDICT_ABORTED);
+    assert_near(rig->circuit->supplies[RAIL_COUNT + 7].current_limit, 0.055, 1e-4);
+}
+
+static const struct scope_ops *real_ops;
+static int presets;
+
+static bool count_preset(struct device *scope, const struct scope_setup *setup, nanos *settled_at,
+                         struct error *error)
+{
+    presets++;
+    return real_ops->preset(scope, setup, settled_at, error);
+}
+
+static void count_presets(struct device *scope)
+{
+    static struct driver driver;
+    static struct scope_ops ops;
+
+    driver = *scope->driver;
+    real_ops = driver.ops;
+    ops = *real_ops;
+    ops.preset = count_preset;
+    driver.ops = &ops;
+    scope->driver = &driver;
+}
+
+/* VDD's supply is on after 30 ms, and the strings' are told to be off in the 60 ms after that. */
+static void an_open_lid_does_not_wait_for_the_scope_to_be_set(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("inrush"));
+    count_presets(rig->station->fixtures[0]->scope);
+    run_to("own", VERDICT_PASS);
+    assert_int_equal(presets, 1);
+
+    rig->observer.progressed = open_the_lid_on_cue;
+    cue = "setting the supplies";
+    delay = 60 * MILLISECOND;
+    run_to("own", VERDICT_ABORTED);
+    assert_true(rig->circuit->supplies[PIN_VDD].on_since > rig->circuit->loaded_at);
+    assert_int_equal(presets, 1);
+}
+
+/* As a supply that has restarted with other settings, or whose knob was turned. */
+static void turn_a_string_up(void *context, size_t index)
+{
+    (void)context;
+    if (strcmp(rig->record->steps[index].name, "power-off") == 0)
+        rig->circuit->supplies[RAIL_COUNT + 3].current_limit = 1;
+}
+
+static void strings_are_set_anew_for_each_power_up(void **state)
+{
+    static const char *const plans[] = {
+        "plans:\n  own: [power-on, power-off, power-on, backlight]\n",
+        "plans:\n  own: [power-on, power-off, onoff: {cycles: 2, on_time: 2 s, off_time: 2 s}]\n",
+    };
+
+    (void)state;
+    for (size_t i = 0; i < 2; i++) {
+        if (i > 0)
+            rig_destroy(rig);
+        rig = rig_create(MONITOR, "plans:\n", plans[i]);
+        rig->observer.step_ended = turn_a_string_up;
+        run_to("own", VERDICT_PASS);
+    }
+}
+
+static bool signal_driven;
+
+static void note_signals(void *context, enum pin pin, bool level)
+{
+    (void)context;
+    signal_driven |= level && pin >= RAIL_COUNT;
+}
+
+/* Such a switch shows only once the supply behind it has risen. */
+static void short_the_switch(void *context, const struct run_progress *progress)
+{
+    (void)context;
+    if (!strstr(progress->activity, "waiting out the off time"))
+        return;
+    clock_sleep(200 * MILLISECOND);
+    circuit_enter(rig->circuit);
+    rig->circuit->lines[LINE_VDD_SWITCH].level = true;
+    circuit_settle(rig->circuit);
+    circuit_leave(rig->circuit);
+}
+
+static void no_signal_follows_a_rail_that_came_up_by_itself(void **state)
+{
+    (void)state;
+    rig = rig_create(MODULE, WITH_PLAN("margins"));
+    rig->observer.progressed = short_the_switch;
+    rig->circuit->on_edge = note_signals;
+    rig_run(rig, "own", NULL);
+    assert_false(signal_driven);
+    assert_int_equal(rig->record->verdict, VERDICT_ERROR);
+    assert_contains(rig->record->reason, "with its switch open");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_teardown(no_supply_comes_on_if_the_lid_opened_while_probes_zeroed,
+                                  tear_down),
+        cmocka_unit_test_teardown(no_supply_comes_on_after_a_stop, tear_down),
+        cmocka_unit_test_teardown(no_further_string_comes_on_once_the_lid_is_open, tear_down),
+        cmocka_unit_test_teardown(a_stop_does_not_wait_for_the_hdr_drive, tear_down),
+        cmocka_unit_test_teardown(an_open_lid_does_not_wait_for_the_scope_to_be_set, tear_down),
+        cmocka_unit_test_teardown(strings_are_set_anew_for_each_power_up, tear_down),
+        cmocka_unit_test_teardown(no_signal_follows_a_rail_that_came_up_by_itself, tear_down),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
