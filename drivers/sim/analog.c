@@ -10,6 +10,7 @@ static const double converter_delay =
     5e-3; /* from VDD being up to the panel's converters starting */
 static const double converter_surge = 0.6; /* of the running current, for a millisecond or two */
 static const double led_soft_start = 20e-3;
+static const double bleed_constant = 10; /* seconds, of a supply's output capacitor */
 static const double short_resistance = 0.05;
 static const double usual_ripple = 0.006; /* peak to peak, of the rail */
 
@@ -65,6 +66,9 @@ static double open_circuit_voltage(const struct circuit *circuit, size_t index)
 {
     const struct sim_supply *supply = &circuit->supplies[index];
 
+    if (!supply->on)
+        return supply->charge *
+               exp(-nanos_to_seconds(circuit->now - supply->off_since) / bleed_constant);
     return circuit_supply_is_live(circuit, index)
                ? supply->voltage * fmin(1, (double)(circuit->now - supply->on_since) / SUPPLY_RISE)
                : 0;

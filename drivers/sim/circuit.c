@@ -138,10 +138,26 @@ static bool light_is_on(const struct circuit *circuit)
            (output(circuit, LINE_STRINGS) && any_string);
 }
 
+/* A string takes whatever its supply's capacitor holds, with nothing to limit the current. */
+static void drain_into_strings(struct circuit *circuit)
+{
+    for (size_t i = RAIL_COUNT; output(circuit, LINE_STRINGS) && i < SIM_SUPPLY_COUNT; i++) {
+        struct sim_supply *supply = &circuit->supplies[i];
+
+        if (!supply->on && supply->off_since < circuit->now && supply->charge > 0 &&
+            analog_supply_limits_current(circuit, i))
+            referee_object(&circuit->referee, circuit->now,
+                           "LED string %zu was connected to a supply that was still charged",
+                           i - RAIL_COUNT + 1);
+        supply->charge = 0;
+    }
+}
+
 void circuit_settle(struct circuit *circuit)
 {
     const struct unit *unit = &circuit->unit;
 
+    drain_into_strings(circuit);
     set_signal(circuit, PIN_LIGHT, light_is_on(circuit));
     set_signal(circuit, PIN_PWM, circuit->relay_closed && circuit->pwm_on);
     set_signal(circuit, PIN_VIDEO, output(circuit, LINE_VIDEO_GATE));

@@ -33,6 +33,8 @@ struct sim_supply {
     double over_current;
     bool on;
     nanos on_since;
+    double charge; /* volts that an unloaded string's supply was left with, at `off_since` */
+    nanos off_since;
     bool tripped;
 };
 

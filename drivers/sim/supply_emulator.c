@@ -108,6 +108,10 @@ static void switch_output(struct circuit *circuit, size_t index, bool on)
         supply->on_since = circuit->now;
         supply->tripped = false;
     }
+    if (!on && supply->on && index >= RAIL_COUNT) {
+        supply->charge = analog_supply_voltage(circuit, index);
+        supply->off_since = circuit->now;
+    }
     supply->on = on;
     circuit_settle(circuit);
 }

@@ -184,7 +184,7 @@ bool power_up(struct run *run, enum power_view view)
             fmax(capture.setup.after, planned(run, EVENT_LIGHT_ON) + 2 * capture_slack);
     }
     run_say(run, NAN, "waiting out the off time");
-    if (!supplies_set_strings(run, &run->recipe->strings.normal) ||
+    if (!supplies_set_strings(run, &run->recipe->strings.normal) || !supplies_await_drained(run) ||
         (capture.setup.channel_count > 0 && !capture_arm(run, &capture)) || !power_await_ready(run))
         return false;
 

@@ -9,6 +9,7 @@
 
 #define SETTLE_PATIENCE (5 * SECOND)
 #define SETTLE_POLL (20 * MILLISECOND)
+#define DRAIN_PATIENCE (15 * SECOND)
 /* What the heartbeat's relay may take to open. */
 #define RELAY_DROP_OUT SECOND
 /* Supplies that read back as off no longer ago than this are not told again at the run's end. */
@@ -250,6 +251,37 @@ bool supplies_await(struct run *run)
         if (run->recipe->has[rail] && !await_level(run, rail))
             return false;
     }
+    return true;
+}
+
+static bool await_drained(struct run *run, struct device *supply, nanos deadline)
+{
+    double most = run->recipe->strings.normal.voltage.min;
+    struct supply_status status;
+    struct error error;
+
+    while (run_device(run, supply_read(supply, &status, &error), &error)) {
+        if (status.voltage <= most)
+            return true;
+        if (clock_now() > deadline)
+            return run_error(run, "%s stays at %s with its output off; it needs a bleed resistor",
+                             supply->name, QUANTITY(status.voltage, "V"));
+        if (!run_wait_until(run, clock_now() + SETTLE_POLL))
+            return false;
+    }
+    return false;
+}
+
+bool supplies_await_drained(struct run *run)
+{
+    nanos deadline = clock_now() + DRAIN_PATIENCE;
+
+    /* From then on they go off while connected, which leaves no more than the strings' voltage. */
+    for (size_t i = 0; !run->power.strings_drained && i < run->recipe->strings.count; i++) {
+        if (!await_drained(run, run->fixture->strings[i], deadline))
+            return false;
+    }
+    run->power.strings_drained = true;
     return true;
 }
 

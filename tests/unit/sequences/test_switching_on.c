@@ -182,6 +182,28 @@ static void strings_are_set_anew_for_each_power_up(void **state)
     }
 }
 
+/* A cut disconnects the strings first, so their supplies rise to 75 V before they are off. */
+static void strings_are_not_connected_to_a_charged_supply(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("power-on, backlight"));
+    rig_run(rig, "own", "interlock=2.2");
+    assert_int_equal(rig->record->steps[2].verdict, VERDICT_ABORTED);
+    run_to("own", VERDICT_PASS);
+}
+
+/* So much that the virtual supply cannot bleed it off in time. */
+static void a_supply_that_stays_charged_is_an_error(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("power-on"));
+    rig->circuit->supplies[RAIL_COUNT + 2] =
+        (struct sim_supply){.charge = 600, .off_since = clock_now()};
+    run_to("own", VERDICT_ERROR);
+    assert_contains(rig->record->reason, "string3-supply-1 stays at");
+    assert_int_equal(rig->circuit->power_ons, 0);
+}
+
 static bool signal_driven;
 
 static void note_signals(void *context, enum pin pin, bool level)
@@ -225,6 +247,8 @@ int main(void)
         cmocka_unit_test_teardown(a_stop_does_not_wait_for_the_hdr_drive, tear_down),
         cmocka_unit_test_teardown(an_open_lid_does_not_wait_for_the_scope_to_be_set, tear_down),
         cmocka_unit_test_teardown(strings_are_set_anew_for_each_power_up, tear_down),
+        cmocka_unit_test_teardown(strings_are_not_connected_to_a_charged_supply, tear_down),
+        cmocka_unit_test_teardown(a_supply_that_stays_charged_is_an_error, tear_down),
         cmocka_unit_test_teardown(no_signal_follows_a_rail_that_came_up_by_itself, tear_down),
     };
 
