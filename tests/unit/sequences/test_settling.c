@@ -6,10 +6,6 @@
 #include "tests/unit/support/check.h"
 #include "tests/unit/support/rig.h"
 
-#define MODULE rig_models[1]
-#define NOTEBOOK rig_models[3]
-#define WITH_PLAN(steps) "plans:\n", "plans:\n  own: [" steps "]\n"
-
 /* The rails are looked at every 100 ms, and a stop at least as often. */
 #define LONGEST_GAP (200 * MILLISECOND)
 
@@ -25,14 +21,6 @@ static int tear_down(void **state)
     return 0;
 }
 
-static void run_to_pass(void)
-{
-    rig_run(rig, "own", NULL);
-    rig_assert_unharmed(rig);
-    assert_string_equal(rig->record->reason ? rig->record->reason : "", "");
-    assert_int_equal(rig->record->verdict, VERDICT_PASS);
-}
-
 static void time_the_looks(void *context, double amperes)
 {
     (void)context, (void)amperes;
@@ -44,7 +32,7 @@ static void time_the_looks(void *context, double amperes)
 /* As a photodiode on a spare input of the rails' scope does. */
 static void borrow_the_scope(void *context, size_t index)
 {
-    struct device *scope = rig->station->fixtures[0]->scope;
+    struct device *scope = rig->fixture->scope;
     struct scope_setup setup = {.channels = {{.number = 4, .attenuation = 1, .low = -1, .high = 1}},
                                 .channel_count = 1,
                                 .trigger = SCOPE_AT_ONCE,
@@ -67,7 +55,7 @@ static void a_borrowed_scope_settles_anew_and_the_rails_are_watched(void **state
     rig = rig_create(MODULE, WITH_PLAN("power-on, currents, ripple, luminance"));
     rig->observer.step_ended = borrow_the_scope;
     rig->observer.current_read = time_the_looks;
-    run_to_pass();
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_true(rig->record->steps[3].duration > 2);
     assert_in_range(longest_gap, 1, LONGEST_GAP);
 }
@@ -77,7 +65,7 @@ static void the_rails_are_watched_while_light_is_recorded(void **state)
     (void)state;
     rig = rig_create(NOTEBOOK, WITH_PLAN("power-on, response: {window: 2.35 s}"));
     rig->observer.current_read = time_the_looks;
-    run_to_pass();
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_in_range(longest_gap, 1, LONGEST_GAP);
 }
 
@@ -103,7 +91,7 @@ static void ripple_waits_for_a_backlight_that_is_still_starting(void **state)
             rig->recipe->intervals[i].limits.min = 3;
     }
     rig->observer.step_ended = time_the_light;
-    run_to_pass();
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_true(lit_for > 500 * MILLISECOND);
 }
 
@@ -125,7 +113,7 @@ static void a_picture_settles_in_each_power_cycle(void **state)
     rig = rig_create(NOTEBOOK, WITH_PLAN("onoff: {cycles: 1, on_time: 100 ms, off_time: 1 s}"));
     rig->recipe->pattern_settle.set = 2;
     rig->observer.step_ended = time_the_picture;
-    run_to_pass();
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_true(shown_for > 2 * SECOND + 70 * MILLISECOND); /* and the probe's reading after it */
 }
 

@@ -5,10 +5,6 @@
 #include "tests/unit/support/check.h"
 #include "tests/unit/support/rig.h"
 
-#define MODULE rig_models[1]
-#define MONITOR rig_models[4]
-#define WITH_PLAN(steps) "plans:\n", "plans:\n  own: [" steps "]\n"
-
 static struct rig *rig;
 static const char *cue;
 static nanos delay;
@@ -18,13 +14,6 @@ static int tear_down(void **state)
     (void)state;
     rig_destroy(rig);
     return 0;
-}
-
-static void run_to(const char *plan, enum verdict verdict)
-{
-    rig_run(rig, plan, NULL);
-    rig_assert_unharmed(rig);
-    assert_string_equal(verdict_name(rig->record->verdict), verdict_name(verdict));
 }
 
 /* Inside the circuit. */
@@ -51,7 +40,7 @@ static void stop_on_cue(void *context, const struct run_progress *progress)
 {
     (void)context;
     if (strstr(progress->activity, cue))
-        stop_request_make(&rig->stop, VERDICT_ABORTED, "stopped by the test");
+        rig_stop(rig);
 }
 
 static size_t supplies_ever_on(size_t first, size_t end)
@@ -71,7 +60,7 @@ static void no_supply_comes_on_if_the_lid_opened_while_probes_zeroed(void **stat
     rig->observer.progressed = open_the_lid_on_cue;
     cue = "connecting to the point probes";
     delay = 50 * MILLISECOND;
-    run_to("line", VERDICT_ABORTED);
+    rig_expect(rig, "line", NULL, VERDICT_ABORTED, NULL);
     assert_int_equal(supplies_ever_on(0, SIM_SUPPLY_COUNT), 0);
 }
 
@@ -81,7 +70,7 @@ static void no_supply_comes_on_after_a_stop(void **state)
     rig = rig_create(MODULE, NULL, NULL);
     rig->observer.progressed = stop_on_cue;
     cue = "setting the supplies";
-    run_to("line", VERDICT_ABORTED);
+    rig_expect(rig, "line", NULL, VERDICT_ABORTED, NULL);
     assert_int_equal(supplies_ever_on(0, SIM_SUPPLY_COUNT), 0);
 }
 
@@ -97,7 +86,7 @@ static void no_further_string_comes_on_once_the_lid_is_open(void **state)
     (void)state;
     rig = rig_create(MONITOR, NULL, NULL);
     rig->circuit->on_edge = open_the_lid_at_the_light;
-    run_to("line", VERDICT_ABORTED);
+    rig_expect(rig, "line", NULL, VERDICT_ABORTED, NULL);
     assert_int_equal(supplies_ever_on(RAIL_COUNT, SIM_SUPPLY_COUNT), 1);
 }
 
@@ -105,7 +94,7 @@ static void stop_as_the_light_goes_off(void *context, enum pin pin, bool level)
 {
     (void)context;
     if (pin == PIN_LIGHT && !level)
-        stop_request_make(&rig->stop, VERDICT_ABORTED, "stopped by the test");
+        rig_stop(rig);
 }
 
 static void a_stop_does_not_wait_for_the_hdr_drive(void **state)
@@ -113,7 +102,7 @@ static void a_stop_does_not_wait_for_the_hdr_drive(void **state)
     (void)state;
     rig = rig_create(MONITOR, WITH_PLAN("power-on, hdr"));
     rig->circuit->on_edge = stop_as_the_light_goes_off;
-    run_to("own", VERDICT_ABORTED);
+    rig_expect(rig, "own", NULL, VERDICT_ABORTED, NULL);
     assert_near(rig->circuit->supplies[RAIL_COUNT + 7].current_limit, 0.055, 1e-4);
 }
 
@@ -145,14 +134,14 @@ static void an_open_lid_does_not_wait_for_the_scope_to_be_set(void **state)
 {
     (void)state;
     rig = rig_create(MONITOR, WITH_PLAN("inrush"));
-    count_presets(rig->station->fixtures[0]->scope);
-    run_to("own", VERDICT_PASS);
+    count_presets(rig->fixture->scope);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     assert_int_equal(presets, 1);
 
     rig->observer.progressed = open_the_lid_on_cue;
     cue = "setting the supplies";
     delay = 60 * MILLISECOND;
-    run_to("own", VERDICT_ABORTED);
+    rig_expect(rig, "own", NULL, VERDICT_ABORTED, NULL);
     assert_true(rig->circuit->supplies[PIN_VDD].on_since > rig->circuit->loaded_at);
     assert_int_equal(presets, 1);
 }
@@ -178,7 +167,7 @@ static void strings_are_set_anew_for_each_power_up(void **state)
             rig_destroy(rig);
         rig = rig_create(MONITOR, "plans:\n", plans[i]);
         rig->observer.step_ended = turn_a_string_up;
-        run_to("own", VERDICT_PASS);
+        rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
     }
 }
 
@@ -189,7 +178,7 @@ static void strings_are_not_connected_to_a_charged_supply(void **state)
     rig = rig_create(MONITOR, WITH_PLAN("power-on, backlight"));
     rig_run(rig, "own", "interlock=2.2");
     assert_int_equal(rig->record->steps[2].verdict, VERDICT_ABORTED);
-    run_to("own", VERDICT_PASS);
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
 }
 
 /* So much that the virtual supply cannot bleed it off in time. */
@@ -199,8 +188,7 @@ static void a_supply_that_stays_charged_is_an_error(void **state)
     rig = rig_create(MONITOR, WITH_PLAN("power-on"));
     rig->circuit->supplies[RAIL_COUNT + 2] =
         (struct sim_supply){.charge = 600, .off_since = clock_now()};
-    run_to("own", VERDICT_ERROR);
-    assert_contains(rig->record->reason, "string3-supply-1 stays at");
+    rig_expect(rig, "own", NULL, VERDICT_ERROR, "string3-supply-1 stays at");
     assert_int_equal(rig->circuit->power_ons, 0);
 }
 
