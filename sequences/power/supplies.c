@@ -1,6 +1,7 @@
 #include "sequences/power/supplies.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "sequences/fit.h"
@@ -72,12 +73,26 @@ static bool inhibit(struct run *run, bool inhibited)
     return true;
 }
 
+/*
+ * A supply that misses its inhibit rises to its limit behind the open relay. The next power-up
+ * looks at all of them the first time, and from then on at one in turn, as they are slow to read.
+ */
+static void doubt_inhibit(struct run *run)
+{
+    struct power_state *power = &run->power;
+
+    if (power->inhibit_count == 0)
+        memset(power->drained, 0, sizeof power->drained);
+    power->drained[power->inhibit_count++ % run->recipe->strings.count] = false;
+}
+
 bool supplies_light_strings(struct run *run, bool on)
 {
     if (on)
         return run->power.strings_inhibited ? inhibit(run, false) : switch_strings(run, true);
     if (!run->power.cycles_strings || !run->fixture->lines[LINE_STRINGS_INHIBIT].present)
         return switch_strings(run, false);
+    doubt_inhibit(run);
     if (inhibit(run, true))
         return true;
     switch_strings(run, false);
@@ -87,6 +102,8 @@ bool supplies_light_strings(struct run *run, bool on)
 bool supplies_end_cycling(struct run *run)
 {
     run->power.cycles_strings = run->power.strings_stay_set = false;
+    if (run->power.inhibit_count > 0)
+        memset(run->power.drained, 0, sizeof run->power.drained);
     return !run->power.strings_inhibited || (switch_strings(run, false) && inhibit(run, false));
 }
 
@@ -264,8 +281,10 @@ static bool await_drained(struct run *run, struct device *supply, nanos deadline
         if (status.voltage <= most)
             return true;
         if (clock_now() > deadline)
-            return run_error(run, "%s stays at %s with its output off; it needs a bleed resistor",
-                             supply->name, QUANTITY(status.voltage, "V"));
+            return run_error(run, "%s stays at %s %s", supply->name, QUANTITY(status.voltage, "V"),
+                             run->power.strings_inhibited
+                                 ? "while inhibited; check the strings_inhibit line"
+                                 : "with its output off; it needs a bleed resistor");
         if (!run_wait_until(run, clock_now() + SETTLE_POLL))
             return false;
     }
@@ -276,12 +295,12 @@ bool supplies_await_drained(struct run *run)
 {
     nanos deadline = clock_now() + DRAIN_PATIENCE;
 
-    /* From then on they go off while connected, which leaves no more than the strings' voltage. */
-    for (size_t i = 0; !run->power.strings_drained && i < run->recipe->strings.count; i++) {
-        if (!await_drained(run, run->fixture->strings[i], deadline))
+    /* Those seen to go off while connected are left with no more than the strings' voltage. */
+    for (size_t i = 0; i < run->recipe->strings.count; i++) {
+        if (!run->power.drained[i] && !await_drained(run, run->fixture->strings[i], deadline))
             return false;
+        run->power.drained[i] = true;
     }
-    run->power.strings_drained = true;
     return true;
 }
 

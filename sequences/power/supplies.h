@@ -24,8 +24,8 @@ bool supplies_stop(struct run *run);
 /* Sets the strings' supplies, whose outputs must be off, but only once in `cycles_strings`. */
 bool supplies_set_strings(struct run *run, const struct string_drive *drive);
 /*
- * A cut or a crash leaves the strings' supplies charged to their limit. Waits, once a run, until
- * they hold too little to drive a current through a string.
+ * A cut or a crash leaves the strings' supplies charged to their limit. Waits, once a run and
+ * after an inhibit, until they hold too little to drive a current through a string.
  */
 bool supplies_await_drained(struct run *run);
 /* Switching off goes on past a failure. While `cycles_strings`, it uses any inhibit line. */

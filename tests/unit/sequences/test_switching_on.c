@@ -192,6 +192,49 @@ static void a_supply_that_stays_charged_is_an_error(void **state)
     assert_int_equal(rig->circuit->power_ons, 0);
 }
 
+static const struct gpio_line_ops *real_line_ops;
+static unsigned last_inhibited_cycle;
+
+static bool set_until_the_wire_breaks(struct gpio_line *line, bool level, struct error *error)
+{
+    return real_line_ops->set(line, level && rig->circuit->power_ons <= last_inhibited_cycle,
+                              error);
+}
+
+/* The supplies then stay on behind the open relay, and rise to 75 V. */
+static void strings_are_not_connected_to_a_supply_that_ignores_its_inhibit(void **state)
+{
+    (void)state;
+    rig =
+        rig_create(MONITOR, WITH_PLAN("onoff: {cycles: 4, on_time: 2 s, off_time: 1 s}, power-on"));
+    real_line_ops = rig_replace_set(rig, LINE_STRINGS_INHIBIT, set_until_the_wire_breaks);
+    for (last_inhibited_cycle = 0; last_inhibited_cycle < 3; last_inhibited_cycle++) {
+        rig_run(rig, "own", NULL);
+        rig_assert_unharmed(rig);
+        assert_int_equal(rig->record->verdict, VERDICT_ERROR);
+        assert_contains(rig->record->reason, "check the strings_inhibit line");
+        assert_int_equal(rig->circuit->power_ons, last_inhibited_cycle + 1);
+    }
+    /* After the last cycle they are switched off, and only need time to drain. */
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
+}
+
+static void charge_the_last_supply(void *context, enum pin pin, bool level)
+{
+    (void)context;
+    if (pin == PIN_VDD && !level)
+        rig->circuit->supplies[RAIL_COUNT + 7] =
+            (struct sim_supply){.charge = 600, .off_since = rig->circuit->now};
+}
+
+static void the_first_inhibit_is_checked_on_every_supply(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("onoff: {cycles: 2, on_time: 2 s, off_time: 1 s}"));
+    rig->circuit->on_edge = charge_the_last_supply;
+    rig_expect(rig, "own", NULL, VERDICT_ERROR, "in cycle 2: string8-supply-1 stays at");
+}
+
 static bool signal_driven;
 
 static void note_signals(void *context, enum pin pin, bool level)
@@ -237,6 +280,9 @@ int main(void)
         cmocka_unit_test_teardown(strings_are_set_anew_for_each_power_up, tear_down),
         cmocka_unit_test_teardown(strings_are_not_connected_to_a_charged_supply, tear_down),
         cmocka_unit_test_teardown(a_supply_that_stays_charged_is_an_error, tear_down),
+        cmocka_unit_test_teardown(strings_are_not_connected_to_a_supply_that_ignores_its_inhibit,
+                                  tear_down),
+        cmocka_unit_test_teardown(the_first_inhibit_is_checked_on_every_supply, tear_down),
         cmocka_unit_test_teardown(no_signal_follows_a_rail_that_came_up_by_itself, tear_down),
     };
 
