@@ -6,6 +6,7 @@
 #include "sequences/analysis/wet_bulb.h"
 #include "sequences/power/supplies.h"
 #include "sequences/power/watch.h"
+#include "sequences/steps/backlight.h"
 #include "sequences/steps/environment.h"
 #include "sequences/steps/load.h"
 
@@ -105,7 +106,8 @@ static bool sample_supply(struct run *run, size_t turn, struct aging_sample *sam
     sample->dropped_out = !status.constant_current;
     if (sample->dropped_out)
         return run_fail(run, "dropout: LED string %zu is open", index + 1);
-    return within(run, NAME("bl.string.%zu", index + 1), "voltage", status.voltage,
+    return backlight_check_drive(run, index, &strings->normal, &status) &&
+           within(run, NAME("bl.string.%zu", index + 1), "voltage", status.voltage,
                   &strings->normal.voltage, false);
 }
 

@@ -14,6 +14,9 @@
 /* From light.off, until a board's converter has run down. */
 #define STOP_TIME (200 * MILLISECOND)
 
+/* Of a string's current: what its supply may misread, even if the sheet leaves no room. */
+static const double least_tolerance = 0.05;
+
 static void read_settings(void *settings, const struct recipe *recipe, struct node *item,
                           struct node *node)
 {
@@ -98,10 +101,23 @@ static bool measure_dark_board(struct run *run)
     return sequencer_switch_light(run, true) && backlight_await_start(run) && ok;
 }
 
+bool backlight_check_drive(struct run *run, size_t index, const struct string_drive *drive,
+                           const struct supply_status *status)
+{
+    const struct figure *wanted = &drive->current;
+    double tolerance = fmax(wanted->max - wanted->set, least_tolerance * wanted->set);
+
+    /* A reading on the limit is inside, however it was rounded. */
+    return fabs(status->current - wanted->set) <= tolerance * (1 + 1e-9) ||
+           run_error(run, "%s drives %s instead of %s", run->fixture->strings[index]->name,
+                     QUANTITY(status->current, "A"), QUANTITY(wanted->set, "A"));
+}
+
 bool backlight_judge_string(struct run *run, const char *prefix, size_t index,
                             const struct string_drive *drive, struct supply_status *status)
 {
-    if (!supplies_read(run, run->fixture->strings[index], status)) {
+    if (!supplies_read(run, run->fixture->strings[index], status) ||
+        (status->constant_current && !backlight_check_drive(run, index, drive, status))) {
         *status = (struct supply_status){0};
         return false;
     }

@@ -13,7 +13,10 @@ nanos backlight_steady_at(const struct run *run);
 /* Whether DET has shown a fault since the last look; never, where there is no DET line. */
 bool backlight_read_fault(struct run *run, bool *fault);
 
-/* Records "PREFIX.string.N.voltage" of the string at `index`. `status` is zero if unread. */
+/* For a string that conducts: a current other than the drive's is the station's error. */
+bool backlight_check_drive(struct run *run, size_t index, const struct string_drive *drive,
+                           const struct supply_status *status);
+/* Records "PREFIX.string.N.voltage" of the string at `index`. `status` is zero after an error. */
 bool backlight_judge_string(struct run *run, const char *prefix, size_t index,
                             const struct string_drive *drive, struct supply_status *status);
 /* Every string, each bar's spread and the power. */

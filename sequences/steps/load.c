@@ -20,6 +20,16 @@ const struct load *load_for(const struct rail *rail, const char *state)
     return load;
 }
 
+/* The power-up reads the voltage too, but before the picture and the backlight load the rail. */
+static bool check_voltage(struct run *run, enum pin rail, const struct monitor_reading *reading)
+{
+    const struct figure *range = &run->recipe->rails[rail].voltage;
+
+    return figure_allows(range, reading->voltage) ||
+           run_error(run, "%s is at %s under load, outside its range (%s); check supply and wiring",
+                     pin_names[rail], QUANTITY(reading->voltage, "V"), LIMITS(range));
+}
+
 bool load_judge(struct run *run, enum pin rail, const struct load *load, const char *suffix,
                 const struct monitor_reading *reading)
 {
@@ -31,7 +41,7 @@ bool load_judge(struct run *run, enum pin rail, const struct load *load, const c
     return run_measure(run, (struct finding){.name = NAME("%s.power%s", pin_names[rail], suffix),
                                              .value = reading->voltage * reading->current,
                                              .limits = &load->power}) &&
-           ok;
+           ok && check_voltage(run, rail, reading);
 }
 
 bool load_watch_det(struct run *run, bool *fault)

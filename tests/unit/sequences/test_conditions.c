@@ -1,0 +1,112 @@
+/* A limit holds at the sheet's voltage or current. A reading taken at another passes nothing. */
+#include "tests/unit/support/check.h"
+#include "tests/unit/support/rig.h"
+
+enum { POWER_ON_STEP = 1 };
+
+static struct rig *rig;
+static enum pin rail;
+static double level;
+
+static int tear_down(void **state)
+{
+    (void)state;
+    rig_destroy(rig);
+    return 0;
+}
+
+/* As behind a poor contact, once the load has come on. The unit draws 3 % too much. */
+static void sag(void *context, size_t index)
+{
+    struct circuit *circuit = rig->circuit;
+
+    (void)context;
+    if (index != POWER_ON_STEP)
+        return;
+    circuit_enter(circuit);
+    circuit->ramps[rail][0].to = level;
+    circuit->unit.spec.lit_current.typical = circuit->unit.spec.lit_current.max = 1.03 * 69.6 / 24;
+    circuit_leave(circuit);
+}
+
+/* The board's range is 22.8 to 25.2 V, and its limit 69.6 W. */
+static void a_sagging_rail_does_not_hide_a_hungry_backlight(void **state)
+{
+    (void)state;
+    rig = rig_create(MODULE, WITH_PLAN("power-on, backlight"));
+    rig->observer.step_ended = sag;
+    rail = PIN_BL;
+    level = 24;
+    rig_expect(rig, "own", NULL, VERDICT_FAIL, "bl.power");
+    level = 22.5;
+    rig_expect(rig, "own", NULL, VERDICT_ERROR, "bl is at 22.");
+}
+
+/* VDD's range is 10.8 to 13.2 V. */
+static void no_current_passes_outside_the_range_of_vdd(void **state)
+{
+    (void)state;
+    rig = rig_create(TELEVISION, WITH_PLAN("power-on, currents"));
+    rig->observer.step_ended = sag;
+    rail = PIN_VDD;
+    level = 13.1;
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
+    level = 13.3;
+    rig_expect(rig, "own", NULL, VERDICT_ERROR, "vdd is at 13.");
+}
+
+/* As a supply that is out of calibration, or whose knob was turned. */
+static void misdrive(void *context, enum pin pin, bool on)
+{
+    (void)context;
+    if (pin == PIN_LIGHT && on)
+        rig->circuit->supplies[RAIL_COUNT].current_limit = level;
+}
+
+/* The strings are judged at 55 mA, and may have 60 mA. */
+static void strings_pass_only_at_their_current(void **state)
+{
+    static const char *const plans[] = {
+        "plans:\n  own: [power-on, backlight]\n",
+        "plans:\n  own: [power-on, aging: {duration: 5 s, patterns: [white]}]\n",
+        "plans:\n  own: [onoff: {cycles: 1, on_time: 2 s, off_time: 1 s}]\n",
+    };
+
+    (void)state;
+    for (size_t i = 0; i < 3; i++) {
+        if (i > 0)
+            rig_destroy(rig);
+        rig = rig_create(MONITOR, "plans:\n", plans[i]);
+        rig->circuit->on_edge = misdrive;
+        level = 0.059;
+        rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
+        level = 0.051;
+        rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
+        level = 0.061;
+        rig_expect(rig, "own", NULL, VERDICT_ERROR, "drives 61 mA instead of 55 mA");
+        level = 0.049;
+        rig_expect(rig, "own", NULL, VERDICT_ERROR, "drives 49 mA instead of 55 mA");
+    }
+}
+
+static void a_drive_at_its_maximum_allows_for_the_supplys_reading(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("power-on, backlight"));
+    rig->recipe->strings.normal.current.max = 0.055;
+    rig->circuit->on_edge = misdrive;
+    level = 0.056;
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_teardown(a_sagging_rail_does_not_hide_a_hungry_backlight, tear_down),
+        cmocka_unit_test_teardown(no_current_passes_outside_the_range_of_vdd, tear_down),
+        cmocka_unit_test_teardown(strings_pass_only_at_their_current, tear_down),
+        cmocka_unit_test_teardown(a_drive_at_its_maximum_allows_for_the_supplys_reading, tear_down),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
