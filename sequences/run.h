@@ -30,8 +30,7 @@ struct power_state {
     bool strings_inhibited;
     nanos strings_seen_off; /* when every string's supply last read back as off; 0 if since on */
     bool strings_stay_set;  /* for the rest of `cycles_strings` */
-    size_t inhibit_count;
-    bool drained[FIXTURE_MAX_STRINGS]; /* its supply was seen to hold no charge that could harm */
+    bool strings_drained;   /* their supplies were seen to hold no charge that could harm them */
 
     size_t neighbours[RAIL_COUNT]; /* other slots that its supply may feed at the same time */
     bool joined[RAIL_COUNT];       /* it counts among its supply's runs */

@@ -6,6 +6,7 @@
 #include "sequences/power/capture.h"
 #include "sequences/power/intervals.h"
 #include "sequences/power/sequencer.h"
+#include "sequences/power/strings.h"
 #include "sequences/power/supplies.h"
 #include "sequences/power/watch.h"
 #include "sequences/steps/ripple.h"
@@ -184,7 +185,7 @@ bool power_up(struct run *run, enum power_view view)
             fmax(capture.setup.after, planned(run, EVENT_LIGHT_ON) + 2 * capture_slack);
     }
     run_say(run, NAN, "waiting out the off time");
-    if (!supplies_set_strings(run, &run->recipe->strings.normal) || !supplies_await_drained(run) ||
+    if (!strings_set_drive(run, &run->recipe->strings.normal) || !strings_await_drained(run) ||
         (capture.setup.channel_count > 0 && !capture_arm(run, &capture)) || !power_await_ready(run))
         return false;
 

@@ -3,7 +3,7 @@
 
 #include "sequences/fit.h"
 #include "sequences/power/sequencer_private.h"
-#include "sequences/power/supplies.h"
+#include "sequences/power/strings.h"
 #include "sequences/power/watch.h"
 
 #define COOLING_TIME (60 * SECOND)
@@ -63,12 +63,12 @@ void sequence_make_edge(struct sequence *sequence, enum event event)
         count_warm_up(run, on);
     /* Strings are connected only to a supply that is off: its capacitor would empty into them. */
     if (strings && !on)
-        sequence->ok &= supplies_light_strings(run, false);
+        sequence->ok &= strings_light(run, false);
     sequence->power->on[pin] = on;
     bool made = pin == PIN_PWM
                     ? switch_pwm(run, on, &error)
                     : fixture_set(run->fixture, fit_line_of(run->recipe, pin), on, &error);
-    bool lit = !made || !strings || !on || supplies_light_strings(run, true);
+    bool lit = !made || !strings || !on || strings_light(run, true);
     nanos after = clock_now();
 
     if (!made) {

@@ -1,110 +1,26 @@
 #include "sequences/power/supplies.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "base/memory.h"
 #include "sequences/fit.h"
+#include "sequences/power/strings.h"
 #include "sequences/steps/step.h"
 #include "sequences/turn.h"
 
 #define SETTLE_PATIENCE (5 * SECOND)
 #define SETTLE_POLL (20 * MILLISECOND)
-#define DRAIN_PATIENCE (15 * SECOND)
 /* What the heartbeat's relay may take to open. */
 #define RELAY_DROP_OUT SECOND
-/* Supplies that read back as off no longer ago than this are not told again at the run's end. */
-#define JUST_NOW (250 * MILLISECOND)
 
 static const double level_tolerance = 0.02;
-/* A string's supply limits its voltage just short of its trip, so an open string shows as such. */
-static const double string_compliance = 0.98;
 
-bool supplies_set_strings(struct run *run, const struct string_drive *drive)
-{
-    const struct led_strings *strings = &run->recipe->strings;
-    struct supply_settings settings = {
-        .voltage = string_compliance * strings->over_voltage.set,
-        .current_limit = drive->current.set,
-        .over_voltage = strings->over_voltage.set,
-        .over_current = strings->rating.max,
-    };
-    struct error error;
-
-    if (run->power.strings_stay_set)
-        return true;
-    for (size_t i = 0; i < strings->count; i++) {
-        if (!run_may_go_on(run) ||
-            !run_device(run, supply_apply(run->fixture->strings[i], &settings, &error), &error))
-            return false;
-    }
-    /* Inhibited supplies stay on, and thousands of cycles might wear a supply's memory out. */
-    run->power.strings_stay_set = run->power.cycles_strings;
-    return true;
-}
-
-/* A cut opens the switches but leaves the supplies alone, so each one asks before it comes on. */
-static bool switch_supply(struct run *run, struct device *supply, bool on)
+bool supplies_switch(struct run *run, struct device *supply, bool on)
 {
     struct error error;
 
     return (!on || run_may_go_on(run)) &&
            run_device(run, supply_set_output(supply, on, &error), &error);
-}
-
-static bool switch_strings(struct run *run, bool on)
-{
-    bool ok = true;
-
-    for (size_t i = 0; i < run->recipe->strings.count && (ok || !on); i++)
-        ok &= switch_supply(run, run->fixture->strings[i], on);
-    run->power.strings_seen_off = ok && !on ? clock_now() : 0;
-    return ok;
-}
-
-static bool inhibit(struct run *run, bool inhibited)
-{
-    struct error error;
-
-    if (!run_device(run, fixture_set(run->fixture, LINE_STRINGS_INHIBIT, inhibited, &error),
-                    &error))
-        return false;
-    run->power.strings_inhibited = inhibited;
-    return true;
-}
-
-/*
- * A supply that misses its inhibit rises to its limit behind the open relay. The next power-up
- * looks at all of them the first time, and from then on at one in turn, as they are slow to read.
- */
-static void doubt_inhibit(struct run *run)
-{
-    struct power_state *power = &run->power;
-
-    if (power->inhibit_count == 0)
-        memset(power->drained, 0, sizeof power->drained);
-    power->drained[power->inhibit_count++ % run->recipe->strings.count] = false;
-}
-
-bool supplies_light_strings(struct run *run, bool on)
-{
-    if (on)
-        return run->power.strings_inhibited ? inhibit(run, false) : switch_strings(run, true);
-    if (!run->power.cycles_strings || !run->fixture->lines[LINE_STRINGS_INHIBIT].present)
-        return switch_strings(run, false);
-    doubt_inhibit(run);
-    if (inhibit(run, true))
-        return true;
-    switch_strings(run, false);
-    return false;
-}
-
-bool supplies_end_cycling(struct run *run)
-{
-    run->power.cycles_strings = run->power.strings_stay_set = false;
-    if (run->power.inhibit_count > 0)
-        memset(run->power.drained, 0, sizeof run->power.drained);
-    return !run->power.strings_inhibited || (switch_strings(run, false) && inhibit(run, false));
 }
 
 /* For the supply as a whole, when it feeds `slots` panels like this one. */
@@ -189,9 +105,9 @@ bool supplies_set_level(struct run *run, enum pin rail, double level)
     struct error error;
 
     run->power.level[rail] = level;
-    return switch_supply(run, supply, false) &&
+    return supplies_switch(run, supply, false) &&
            run_device(run, supply_apply(supply, &settings, &error), &error) &&
-           switch_supply(run, supply, true);
+           supplies_switch(run, supply, true);
 }
 
 /* The first run on a supply sets it up. Others find it as they need it, and leave it alone. */
@@ -226,7 +142,7 @@ bool supplies_start(struct run *run)
         if (run->recipe->has[rail] && !join(run, rail))
             return false;
     }
-    return switch_strings(run, false) && (run->recipe->strings.count == 0 || inhibit(run, false));
+    return strings_start(run);
 }
 
 bool supplies_read(struct run *run, struct device *supply, struct supply_status *status)
@@ -271,39 +187,6 @@ bool supplies_await(struct run *run)
     return true;
 }
 
-static bool await_drained(struct run *run, struct device *supply, nanos deadline)
-{
-    double most = run->recipe->strings.normal.voltage.min;
-    struct supply_status status;
-    struct error error;
-
-    while (run_device(run, supply_read(supply, &status, &error), &error)) {
-        if (status.voltage <= most)
-            return true;
-        if (clock_now() > deadline)
-            return run_error(run, "%s stays at %s %s", supply->name, QUANTITY(status.voltage, "V"),
-                             run->power.strings_inhibited
-                                 ? "while inhibited; check the strings_inhibit line"
-                                 : "with its output off; it needs a bleed resistor");
-        if (!run_wait_until(run, clock_now() + SETTLE_POLL))
-            return false;
-    }
-    return false;
-}
-
-bool supplies_await_drained(struct run *run)
-{
-    nanos deadline = clock_now() + DRAIN_PATIENCE;
-
-    /* Those seen to go off while connected are left with no more than the strings' voltage. */
-    for (size_t i = 0; i < run->recipe->strings.count; i++) {
-        if (!run->power.drained[i] && !await_drained(run, run->fixture->strings[i], deadline))
-            return false;
-        run->power.drained[i] = true;
-    }
-    return true;
-}
-
 bool supplies_stop(struct run *run)
 {
     struct error error;
@@ -315,8 +198,7 @@ bool supplies_stop(struct run *run)
         if (run->recipe->has[rail])
             ok &= run_device(run, leave(run, rail, &error), &error);
     }
-    if (run->power.strings_seen_off == 0 || clock_now() - run->power.strings_seen_off > JUST_NOW)
-        ok &= switch_strings(run, false);
+    ok &= strings_stop(run);
     run->power.supplied = !ok;
     return ok;
 }

@@ -1,4 +1,4 @@
-/* The bench supplies behind the load switches, and those that drive LED strings. */
+/* The bench supplies behind the load switches. */
 #pragma once
 
 #include "drivers/supply/supply.h"
@@ -21,17 +21,7 @@ bool supplies_await(struct run *run);
 /* Switches off every supply that the panel uses and no other run does, going on past a failure. */
 bool supplies_stop(struct run *run);
 
-/* Sets the strings' supplies, whose outputs must be off, but only once in `cycles_strings`. */
-bool supplies_set_strings(struct run *run, const struct string_drive *drive);
-/*
- * A cut or a crash leaves the strings' supplies charged to their limit. Waits, once a run and
- * after an inhibit, until they hold too little to drive a current through a string.
- */
-bool supplies_await_drained(struct run *run);
-/* Switching off goes on past a failure. While `cycles_strings`, it uses any inhibit line. */
-bool supplies_light_strings(struct run *run, bool on);
-/* Ends `cycles_strings`: supplies that were only inhibited are switched off. */
-bool supplies_end_cycling(struct run *run);
-
+/* A cut opens the switches but leaves the supplies alone, so none comes on after one, or a stop. */
+bool supplies_switch(struct run *run, struct device *supply, bool on);
 /* Reads a supply that should be on; if it is not, that is the station's fault. */
 bool supplies_read(struct run *run, struct device *supply, struct supply_status *status);

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "sequences/power/sequencer.h"
-#include "sequences/power/supplies.h"
+#include "sequences/power/strings.h"
 #include "sequences/steps/backlight.h"
 #include "sequences/steps/light.h"
 #include "sequences/steps/step.h"
@@ -33,7 +33,7 @@ static bool fits(const void *settings, const struct recipe *recipe, const struct
 static bool change_drive(struct run *run, const struct string_drive *drive)
 {
     return run_may_go_on(run) && sequencer_switch_light(run, false) &&
-           supplies_set_strings(run, drive);
+           strings_set_drive(run, drive);
 }
 
 static bool judge_luminance(struct run *run)

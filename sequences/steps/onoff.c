@@ -11,7 +11,7 @@
 #include "sequences/analysis/trend.h"
 #include "sequences/checkpoint.h"
 #include "sequences/power/power.h"
-#include "sequences/power/supplies.h"
+#include "sequences/power/strings.h"
 #include "sequences/power/watch.h"
 #include "sequences/steps/backlight.h"
 #include "sequences/steps/environment.h"
@@ -216,7 +216,7 @@ static bool onoff(struct run *run, const void *memory)
     }
     ok = record(run, settings, cycling, ok);
     free(cycling);
-    return supplies_end_cycling(run) && ok;
+    return strings_end_cycling(run) && ok;
 }
 
 const struct step_kind onoff_step = {

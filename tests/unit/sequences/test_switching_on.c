@@ -222,17 +222,17 @@ static void strings_are_not_connected_to_a_supply_that_ignores_its_inhibit(void 
 static void charge_the_last_supply(void *context, enum pin pin, bool level)
 {
     (void)context;
-    if (pin == PIN_VDD && !level)
+    if (pin == PIN_VDD && !level && rig->circuit->power_ons == 3)
         rig->circuit->supplies[RAIL_COUNT + 7] =
             (struct sim_supply){.charge = 600, .off_since = rig->circuit->now};
 }
 
-static void the_first_inhibit_is_checked_on_every_supply(void **state)
+static void each_inhibit_is_checked_on_every_supply(void **state)
 {
     (void)state;
-    rig = rig_create(MONITOR, WITH_PLAN("onoff: {cycles: 2, on_time: 2 s, off_time: 1 s}"));
+    rig = rig_create(MONITOR, WITH_PLAN("onoff: {cycles: 4, on_time: 2 s, off_time: 1 s}"));
     rig->circuit->on_edge = charge_the_last_supply;
-    rig_expect(rig, "own", NULL, VERDICT_ERROR, "in cycle 2: string8-supply-1 stays at");
+    rig_expect(rig, "own", NULL, VERDICT_ERROR, "in cycle 4: string8-supply-1 stays at");
 }
 
 static bool signal_driven;
@@ -282,7 +282,7 @@ int main(void)
         cmocka_unit_test_teardown(a_supply_that_stays_charged_is_an_error, tear_down),
         cmocka_unit_test_teardown(strings_are_not_connected_to_a_supply_that_ignores_its_inhibit,
                                   tear_down),
-        cmocka_unit_test_teardown(the_first_inhibit_is_checked_on_every_supply, tear_down),
+        cmocka_unit_test_teardown(each_inhibit_is_checked_on_every_supply, tear_down),
         cmocka_unit_test_teardown(no_signal_follows_a_rail_that_came_up_by_itself, tear_down),
     };
 
