@@ -53,7 +53,6 @@ def test_a_chosen_plan_outlives_a_reload_but_not_a_panel_without_it(page, serve)
 
 @pytest.mark.parametrize("slots", [1, 5])
 def test_a_pass_that_must_not_be_shipped_says_so(page, serve, tmp_path, slots):
-    (tmp_path / "recipes").mkdir()
     chamber = {"temperature": "-5 degC", "soak": "1 s", "overstress": "on purpose"}
     overlay(tmp_path / "recipes", "T320HVN01.2",
             plans={"chill": [{"chamber": chamber}, "power-on"]})

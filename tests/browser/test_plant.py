@@ -8,7 +8,6 @@ RACK = "<b>rack</b> 1"
 
 
 def test_the_page_follows_the_plant(serve, page, tmp_path):
-    (tmp_path / "recipes").mkdir()
     overlay(tmp_path / "recipes", PANEL, plans={"line": {"requires": "aging"}})
     with Server() as server:
         plant = Plant(server, tmp_path).set_up()

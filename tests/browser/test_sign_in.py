@@ -1,15 +1,7 @@
 """A station that has tokens."""
-import json
-
-from support.station import lcmstation
+from support.tokens import add_token, revoke
 
 PANEL = "P320HVN04.0"
-
-
-def add_token(database, name, role):
-    done = lcmstation("token", "add", name, "--role", role, "--db", database, "--json")
-    assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout)["token"]
 
 
 def sign_in(page, token):
@@ -43,6 +35,6 @@ def test_signing_in_and_out(page, serve, tmp_path):
     page.scan("SN-2")
     page.await_text("#refusal", "A viewer cannot")
 
-    assert lcmstation("token", "revoke", "guest", "--db", tmp_path / "r.db").returncode == 0
+    revoke(tmp_path / "r.db", "guest")
     page.await_visible("#token")
     assert page.texts(".tile") == []

@@ -1,10 +1,10 @@
 """What each reader is fuzzed from: the project's own files, and inputs that once broke it."""
 import struct
 
+from support.captures import LAYOUTS, SAVINGS
+from support.edids import AWKWARD, SHEET, WRITERS
 from support.paths import ROOT
-from system.offline.test_capture_layouts import LAYOUTS, SAVINGS
-from system.offline.test_edid_command import AWKWARD, SHEET, WRITERS
-from system.test_batch import table
+from support.tables import table
 
 RECIPES = [path.read_text() for path in sorted(ROOT.glob("sequences/panels/*.yaml"))]
 STATION = (ROOT / "daemon/station.example.yaml").read_text()

@@ -9,10 +9,9 @@ import select
 import shlex
 import socket
 import subprocess
-import time
 
-# Only a hung guest ever waits this long.
-PATIENCE = 120
+from support.station import PATIENCE, until
+
 END = b"\n--end-- "
 
 
@@ -85,11 +84,8 @@ class Guest:
         return output
 
     def wait_until(self, condition, what="the condition"):
-        deadline = time.monotonic() + PATIENCE
-        while not condition():
-            assert time.monotonic() < deadline, f"never true: {what}"
-            # The guest has one processor, which the program under test needs too.
-            time.sleep(0.05)
+        # The guest has one processor, which the program under test needs too.
+        until(condition, what, pause=0.05)
 
     def wait_for(self, script):
         self.wait_until(lambda: self.attempt(script)[0] == 0, script)
@@ -128,6 +124,10 @@ class Guest:
         _, size, _, pixels = path.read_bytes().split(b"\n", 3)
         width, height = map(int, size.split())
         return width, height, pixels
+
+    def shows(self, expected, *where):
+        # A bare comparison would have pytest print megabytes.
+        return self.screen(*where) == expected
 
 
 class Process:

@@ -39,11 +39,6 @@ PATTERNS = {
 }
 
 
-def shows(guest, expected, *where):
-    # A bare comparison would have pytest print megabytes.
-    return guest.screen(*where) == expected
-
-
 @pytest.fixture(scope="module")
 def bochs(guest):
     node, connectors = graphics_card(guest, "bochs", "0x1234")
@@ -55,10 +50,10 @@ def test_mode_is_exact_and_every_pattern_has_its_pixels(guest, bochs, shell):
     shell("mode", name="video", **MODE)
     state = guest.read(f"/sys/kernel/debug/dri/{bochs['device'][-1]}/state")
     assert "141000 1920 1978 2020 2104 1080 1088 1102 1116" in state
-    assert shows(guest, solid(BLACK))
+    assert guest.shows(solid(BLACK))
     for name, expected in PATTERNS.items():
         shell("show", name="video", pattern=name)
-        assert shows(guest, expected()), name
+        assert guest.shows(expected()), name
 
 
 def test_each_start_shows_black_in_its_own_mode(guest, bochs, shell):
@@ -66,9 +61,9 @@ def test_each_start_shows_black_in_its_own_mode(guest, bochs, shell):
     for mode in (MODE, MODE, SMALL):
         size = mode["h_active"], mode["v_active"]
         shell("mode", name="video", **mode)
-        assert shows(guest, solid(BLACK, *size))
+        assert guest.shows(solid(BLACK, *size))
         shell("show", name="video", pattern="white")
-        assert shows(guest, solid(WHITE, *size))
+        assert guest.shows(solid(WHITE, *size))
 
 
 def test_refused_mode_does_not_spoil_the_next_run(guest, bochs, shell):
@@ -78,7 +73,7 @@ def test_refused_mode_does_not_spoil_the_next_run(guest, bochs, shell):
     assert "no video mode" in shell.refusal("show", name="video", pattern="white")
     shell("connect", name="video")
     shell("mode", name="video", **SMALL)
-    assert shows(guest, solid(BLACK, 800, 600))
+    assert guest.shows(solid(BLACK, 800, 600))
 
 
 def test_wrong_or_taken_outputs_are_refused(bochs, shell, open_shell):
@@ -102,5 +97,5 @@ def test_two_slots_share_one_card(guest, shell):
     for connector, pattern in zip(connectors, ["red", "blue"], strict=True):
         shell("show", name=connector, pattern=pattern)
     # The card works through its queue some time after the flip.
-    guest.wait_until(lambda: shows(guest, solid(b"\xff\0\0", 800, 600), "virtio", 0))
-    guest.wait_until(lambda: shows(guest, solid(b"\0\0\xff", 800, 600), "virtio", 1))
+    guest.wait_until(lambda: guest.shows(solid(b"\xff\0\0", 800, 600), "virtio", 0))
+    guest.wait_until(lambda: guest.shows(solid(b"\0\0\xff", 800, 600), "virtio", 1))

@@ -92,11 +92,6 @@ def levels(events):
     return [(event.name, event.value) for event in events]
 
 
-def shows(guest, expected):
-    # A bare comparison would have pytest print megabytes.
-    return guest.screen() == expected
-
-
 def assert_orderly(fixture, cycles):
     edges = fixture.edges(PINS)
     assert levels(edges) == CYCLE * cycles
@@ -112,7 +107,7 @@ def test_unit_passes_with_every_edge_in_order_and_vcom_tuned(guest, stub, fixtur
     unit = run(station=station, build=build)
 
     fixture.await_probe(unit.process)
-    assert shows(guest, FLICKER_DOT)
+    assert guest.shows(FLICKER_DOT)
     assert fixture.high(TO_PANEL + LAMPS + ["slew"]) == TO_PANEL + ["lamp_busy", "slew"]
     # 25 MHz / 4096 / 200 Hz - 1 is 29.5, and the duty is 75 %.
     assert (stub.byte(PWM_ADDRESS, 0xFE), fixture.pwm_count()) == (30, 3072)
@@ -169,7 +164,7 @@ def test_open_interlock_cuts_power_while_an_instrument_is_awaited(guest, fixture
 
 def test_sigterm_powers_down_in_order(guest, fixture, run):
     unit = run(ENDLESS)
-    guest.wait_until(lambda: unit.process.has_ended() or shows(guest, MOSAIC), "the mosaic")
+    guest.wait_until(lambda: unit.process.has_ended() or guest.shows(MOSAIC), "the mosaic")
     assert fixture.high(["video_gate", "bl_on"]) == ["video_gate", "bl_on"]
     unit.process.signal("TERM")
     status, record = unit.result()

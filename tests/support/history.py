@@ -41,9 +41,3 @@ def stats(database, *arguments):
     done = lcmstation("stats", "--db", database, "--json", *arguments)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
-
-
-def add_token(database, name, role):
-    done = lcmstation("token", "add", name, "--role", role, "--db", database)
-    assert done.returncode == 0, done.stderr
-    return done.stdout.strip()

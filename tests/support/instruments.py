@@ -5,15 +5,13 @@ import select
 import socket
 import subprocess
 import threading
-import time
 import tty
 
 import pytest
 import yaml
 
 from support.paths import TOOLS
-
-PATIENCE = 60
+from support.station import PATIENCE
 
 
 class Refused(Exception):
@@ -22,13 +20,6 @@ class Refused(Exception):
 
 def refused(pattern):
     return pytest.raises(Refused, match=pattern)
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
 
 
 class Shell:

@@ -5,28 +5,22 @@ After adding a migration: cd tests && python3 -m support.keep_store
 import json
 import lzma
 import signal
-import sqlite3
 import tempfile
-from contextlib import closing
 from pathlib import Path
 
 from support.http import fetch
 from support.paths import ROOT
 from support.station import PANELS, Daemon, lcmstation, simulate, until
+from support.store import one
+from support.tokens import add_token, bearer
 
 STORES = ROOT / "tests/system/stores"
 BATCH = "serial,panel,lot,operator\n000123,T320HVN01.2,批號 7,Zoë\nB2,G156HAN02.0,批號 7,Zoë\n"
 
 
-def one(database, query):
-    with closing(sqlite3.connect(database)) as connection:
-        return connection.execute(query).fetchone()[0]
-
-
 def start_keyed(daemon, token):
     return fetch(daemon, "POST", "/api/v1/runs", '{"panel": "T320HVN01.2", "serial": "KEYED"}',
-                 {"Content-Type": "application/json", "Idempotency-Key": "kept",
-                  "Authorization": f"Bearer {token}"})
+                 {"Content-Type": "application/json", "Idempotency-Key": "kept", **bearer(token)})
 
 
 def fill(database):
@@ -40,8 +34,7 @@ def fill(database):
         daemon.start(panel="P320HVN04.0", serial="CUT", plan="aging")
         until(lambda: one(database, "SELECT count(*) FROM checkpoints"), "a checkpoint")
         daemon.stop(signal.SIGKILL)
-    added = lcmstation("token", "add", "Kept", "--role", "engineer", "--json", "--db", database)
-    token = json.loads(added.stdout)["token"]
+    token = add_token(database, "Kept", "engineer")
     with Daemon(database, "--sim", "--fast") as daemon:
         start_keyed(daemon, token)
         until(lambda: one(database, "SELECT verdict FROM runs WHERE serial = 'KEYED'"))
@@ -52,8 +45,7 @@ def answers(database, token):
     """What a client reads from the store, by path."""
     with Daemon(database, "--sim", "--fast") as daemon:
         def get(path):
-            answer = fetch(daemon, "GET", f"/api/v1{path}",
-                           headers={"Authorization": f"Bearer {token}"})
+            answer = fetch(daemon, "GET", f"/api/v1{path}", headers=bearer(token))
             assert answer.status == 200, answer.body
             return json.loads(answer.body)
 

@@ -1,5 +1,6 @@
 """Peers on loopback that misbehave on request."""
 import json
+import os
 import select
 import socket
 import threading
@@ -21,6 +22,18 @@ def serving(server):
     finally:
         server.shutdown()
         server.server_close()
+
+
+def free_port():
+    """Below the range from which the kernel gives ports out, so that it stays free."""
+    for port in range(10000 + os.getpid() % 2000 * 10, 32768):
+        with socket.socket() as probe:
+            try:
+                probe.bind(("127.0.0.1", port))
+                return port
+            except OSError:
+                continue
+    raise AssertionError("no port is free")
 
 
 @contextmanager

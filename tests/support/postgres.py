@@ -3,7 +3,6 @@ import os
 import pwd
 import shutil
 import signal
-import socket
 import subprocess
 import tempfile
 from contextlib import closing
@@ -11,36 +10,13 @@ from itertools import count
 from pathlib import Path
 
 import psycopg2
-import yaml
 
+from support.network import free_port
+from support.plant_file import write_plant_file, write_secret
 from support.station import PATIENCE, lcmstation, until
 
 STATION_PASSWORD = "pä ss:'w@rd-7f3a9c"
 ADMIN_PASSWORD = "admin-5d1e08"
-
-
-def free_port():
-    """Below the range from which the kernel gives ports out, so that it stays free."""
-    for port in range(10000 + os.getpid() % 2000 * 10, 32768):
-        with socket.socket() as probe:
-            try:
-                probe.bind(("127.0.0.1", port))
-                return port
-            except OSError:
-                continue
-    raise AssertionError("no port is free")
-
-
-def write_secret(path, text):
-    path.write_text(text + "\n", "utf-8")
-    path.chmod(0o600)
-    return path.name
-
-
-def write_plant_file(folder, name="plant.yaml", **sections):
-    path = folder / name
-    path.write_text(yaml.safe_dump({"format": 1, **sections}, sort_keys=False), "utf-8")
-    return path
 
 
 class Server:

@@ -7,7 +7,7 @@ from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, M
 from pymodbus.server.async_io import ModbusSerialServer, ModbusTcpServer
 from pymodbus.transaction import ModbusRtuFramer
 
-from support.instruments import PATIENCE, wait_for
+from support.station import PATIENCE, until
 
 
 class Registers(ModbusSlaveContext):
@@ -49,7 +49,7 @@ class PymodbusPeer:
     async def start_rtu(self, context, folder):
         ends = [folder / "supply-end", folder / "station-end"]
         self.socat = subprocess.Popen(["socat", *(f"pty,raw,echo=0,link={end}" for end in ends)])
-        wait_for(lambda: all(end.exists() for end in ends))
+        until(lambda: all(end.exists() for end in ends))
         self.server = ModbusSerialServer(context, ModbusRtuFramer, port=str(ends[0]),
                                          baudrate=115200, parity="N")
         await self.server.start()

@@ -10,6 +10,7 @@ import urllib.request
 from support.paths import LCMSTATION
 
 PANELS = ["P320HVN04.0", "P320HVN04.3", "T320HVN01.2", "G156HAN02.0", "M320QAN02.1"]
+CELL, MODULE, TV, NOTEBOOK, MONITOR = PANELS
 PATIENCE = 120  # seconds; only a hang takes this long
 
 _direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -29,6 +30,18 @@ def simulate(database, panel, *arguments, serial="SN1", fast=True):
     return done.returncode, json.loads(done.stdout)
 
 
+def report(database, run):
+    """The stored record, with its curves."""
+    done = lcmstation("report", run, "--json", "--db", database)
+    assert done.stdout, done.stderr
+    return json.loads(done.stdout)
+
+
+def curves(database, run):
+    return {each["name"]: each for step in report(database, run)["steps"]
+            for each in step["series"]}
+
+
 def measurements(record, name):
     return [found for step in record["steps"] for found in step["measurements"]
             if found["name"] == name]
@@ -39,12 +52,12 @@ def measured(record, name):
     return measurements(record, name)[-1]["value"]
 
 
-def until(condition, what="the condition"):
+def until(condition, what="the condition", pause=0.01):
     """Polls until `condition()` is true, and returns what it gave."""
     deadline = time.monotonic() + PATIENCE
     while not (result := condition()):
         assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.01)
+        time.sleep(pause)
     return result
 
 

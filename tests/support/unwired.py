@@ -1,16 +1,16 @@
 """The example station with nothing behind it, so that a test reaches no device of this machine."""
 import contextlib
-import socket
 
 import yaml
 
+from support.network import closed_port
 from support.paths import ROOT
 
 EXAMPLE = ROOT / "daemon/station.example.yaml"
 
 
 class Station:
-    def __init__(self, folder, closed_port):
+    def __init__(self, folder, port):
         self.path = folder / "station.yaml"
         self.content = yaml.safe_load(EXAMPLE.read_text().replace("GPIO", "ABSENT"))
         self.content["slots"]["A"]["pwm"]["chip"] = str(folder / "pwm")
@@ -19,7 +19,7 @@ class Station:
             for key in device.keys() & {"adapter", "device"}:
                 device[key] = str(folder / name)
             if "host" in device:
-                device.update(host="127.0.0.1", port=closed_port)
+                device.update(host="127.0.0.1", port=port)
 
     def save(self):
         self.path.write_text(yaml.safe_dump(self.content, sort_keys=False))
@@ -28,7 +28,5 @@ class Station:
 
 @contextlib.contextmanager
 def unwired(folder):
-    # Bound and not listening: the port is ours, and refuses every connection.
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        yield Station(folder, closed.getsockname()[1])
+    with closed_port() as port:
+        yield Station(folder, port)

@@ -5,16 +5,9 @@ import re
 import pytest
 import yaml
 
-from support.paths import ROOT
+from support.recipes import changed, shipped
 from support.sheets import MS, TIMING
-from support.station import PANELS, lcmstation, simulate
-
-RECIPES = ROOT / "sequences" / "panels"
-
-
-def shipped(panel="P320HVN04.3"):
-    return (RECIPES / f"{panel}.yaml").read_text("utf-8")
-
+from support.station import MODULE, PANELS, lcmstation, measured, simulate
 
 # What is replaced, by what, the text on the line that is blamed (None: the new text), the cause.
 MISTAKES = [
@@ -47,7 +40,7 @@ MISTAKES = [
 
 @pytest.mark.parametrize("right, wrong, blamed, cause", MISTAKES)
 def test_a_mistake_is_named_with_file_line_and_cause(tmp_path, right, wrong, blamed, cause):
-    text = shipped()
+    text = shipped(MODULE)
     place = text.index(right)
     text = text.replace(right, wrong, 1)
     line = text.count("\n", 0, text.index(blamed, place) if blamed else place) + 1
@@ -66,20 +59,18 @@ def test_a_mistake_is_named_with_file_line_and_cause(tmp_path, right, wrong, bla
     ("tX: {from: vdd.up, to: video.on, max: 40.1 ms}", ["guard bands", "tX (", "t2 ("], "t3 ("),
 ])
 def test_clashing_intervals_are_named(tmp_path, added, named, innocent):
-    path = tmp_path / "panel.yaml"
-    path.write_text(shipped().replace("timing:\n", f"timing:\n  {added}\n"), "utf-8")
-    done = lcmstation("check", path)
+    done = lcmstation("check", changed(tmp_path, MODULE, ("timing:\n", f"timing:\n  {added}\n")))
     assert done.returncode == 2
-    assert re.search(r"panel.yaml:\d+: .* clash", done.stderr)
+    assert re.search(r"own.yaml:\d+: .* clash", done.stderr)
     assert all(part in done.stderr for part in named) and innocent not in done.stderr
 
 
 def test_a_maximum_delays_the_edge_that_it_starts_from(tmp_path, database):
-    path = tmp_path / "panel.yaml"
     added = "  tX: {from: pwm.on, to: light.on, max: 260 ms}\n"
-    path.write_text(shipped().replace("timing:\n", "timing:\n" + added), "utf-8")
+    path = changed(tmp_path, MODULE, ("timing:\n", "timing:\n" + added))
     status, record = simulate(database, path)
     assert (status, record["simulation"]["breaches"]) == (0, []), record["reason"]
+    assert 0.2 <= measured(record, "timing.tX") <= 0.26  # bl.T3 is its minimum
 
 
 @pytest.mark.parametrize("save", [
@@ -95,8 +86,8 @@ def test_a_recipe_means_the_same_however_it_was_saved(tmp_path, save):
         found = json.loads(lcmstation("check", "--json", recipe).stdout)
         return found["schedule"], found["intervals"], found["plans"]
 
-    (tmp_path / "panel.yaml").write_bytes(save(shipped()))
-    assert essence(tmp_path / "panel.yaml") == essence("P320HVN04.3")
+    (tmp_path / "panel.yaml").write_bytes(save(shipped(MODULE)))
+    assert essence(tmp_path / "panel.yaml") == essence(MODULE)
 
 
 @pytest.mark.parametrize("saved", ["面板".encode("gbk"), "32 吋液晶面板".encode("big5"),
@@ -142,6 +133,6 @@ def test_one_bad_recipe_among_good_ones_is_still_a_refusal(tmp_path):
 
 def test_a_lines_own_recipe_replaces_the_shipped_one(tmp_path, database):
     (tmp_path / "own.yml").write_text(
-        shipped().replace("inrush: {max: 3 A", "inrush: {max: 1.5 A"), "utf-8")
-    status, record = simulate(database, "P320HVN04.3", "--recipes", tmp_path)
+        shipped(MODULE).replace("inrush: {max: 3 A", "inrush: {max: 1.5 A"), "utf-8")
+    status, record = simulate(database, MODULE, "--recipes", tmp_path)
     assert status == 1 and "above the maximum of 1.5 A" in record["reason"]

@@ -5,11 +5,11 @@ import os
 import pty
 import re
 import subprocess
-import sys
 
 import pytest
 
-from support.paths import LCMSTATION, ROOT
+from support.paths import LCMSTATION
+from support.recipes import shipped
 from support.station import PATIENCE, Daemon, lcmstation, simulate, until
 
 RUN = ["run", "--sim", "--fast", "--panel", "T320HVN01.2"]
@@ -64,10 +64,8 @@ def test_the_record_keeps_who_where_and_with_what(database):
                       serial=" 000123\r\n")[1]
     assert (record["serial"], record["operator"], record["lot"]) == ("000123", "陳 <b>", "L'7")
     assert (record["station"], record["slot"]) == ("virtual-bench", "1")
-    text = json.dumps(record)
-    assert lcmstation("--version").stdout.split()[1] in text
-    recipe = ROOT / "sequences" / "panels" / "P320HVN04.0.yaml"
-    assert hashlib.sha256(recipe.read_bytes()).hexdigest() in text
+    assert lcmstation("--version").stdout.split()[1] in json.dumps(record)
+    assert record["recipe_sha256"] == hashlib.sha256(shipped("P320HVN04.0").encode()).hexdigest()
     identities = {each["role"]: each["identity"] for each in record["instruments"]}
     for role, model in [("vdd.supply", "RD6012"), ("vdd.monitor", "INA226"),
                         ("scope", "DS1054Z"), ("probe", "CA-410"), ("surface", "TMP117")]:
@@ -127,12 +125,3 @@ def test_a_signal_stops_a_run_that_goes_through_a_daemon(database):
         process.terminate()
         assert process.wait(PATIENCE) == 4
         assert daemon.slot()["powered"] is False
-
-
-def test_the_layer_check_objects_to_an_include_that_points_up(tmp_path):
-    (tmp_path / "drivers").mkdir()
-    (tmp_path / "drivers" / "x.c").write_text('#include "base/log.h"\n#include "db/store.h"\n')
-    done = subprocess.run([sys.executable, ROOT / ".ci" / "check_layers.py", tmp_path],
-                          capture_output=True, text=True)
-    assert done.returncode == 1
-    assert done.stderr == 'drivers/x.c:2: #include "db/store.h" points up from drivers to db\n'

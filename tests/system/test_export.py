@@ -3,9 +3,8 @@ import csv
 import io
 import json
 import socket
-import sqlite3
 import subprocess
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from http.client import HTTPResponse, IncompleteRead
 
 import pytest
@@ -14,6 +13,7 @@ from support.history import measurement, step, unit, write_history
 from support.http import assert_problem, connect, fetch
 from support.paths import LCMSTATION
 from support.station import PATIENCE, Daemon, lcmstation, simulate, until
+from support.store import one, sql
 
 # Each serial, and the cell that keeps it text in a spreadsheet.
 SERIALS = {"=cmd|' /C calc'!A0": "'=cmd|' /C calc'!A0", "000123": "000123\t", "@x": "'@x",
@@ -81,9 +81,8 @@ def test_bad_requests_give_no_file(daemon):
 
 def test_an_export_that_breaks_off_does_not_look_whole(database):
     write_history(database, [unit(index) for index in range(50)])
-    with closing(sqlite3.connect(database)) as connection, connection:
-        connection.execute("INSERT INTO texts VALUES (99, '', '[')")
-        connection.execute("UPDATE runs SET warnings = 99 WHERE id = 45")
+    sql(database, "INSERT INTO texts VALUES (99, '', '[')")
+    sql(database, "UPDATE runs SET warnings = 99 WHERE id = 45")
     with Daemon(database, "--sim") as daemon:
         with pytest.raises(IncompleteRead):
             fetch(daemon, "GET", "/api/v1/export?format=jsonl")
@@ -106,7 +105,6 @@ def test_stalled_exports_are_limited_and_hold_up_no_run(database):
                 assert response.status == 200
             assert_problem(fetch(daemon, "GET", "/api/v1/export"), 503, "4 exports")
             assert daemon.result(daemon.start(panel="G156HAN02.0", serial="A"))["verdict"] == "pass"
-            with closing(sqlite3.connect(database, timeout=PATIENCE)) as connection:
-                assert connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0] == 0
+            assert one(database, "PRAGMA wal_checkpoint(TRUNCATE)") == 0  # not busy
             assert len(response.read().splitlines()) == 1 + 200 * 25
         until(lambda: fetch(daemon, "GET", "/api/v1/export?serial=A").status == 200)

@@ -9,17 +9,13 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from support.history import add_token
 from support.http import assert_problem, connect, fetch
 from support.station import PATIENCE, Daemon, lcmstation, until
 from support.tls import make_certificate
+from support.tokens import add_token, bearer, revoke
 
 UNIT = {"panel": "P320HVN04.0", "serial": "A", "plan": "aging"}
 NOBODY = {"required": True, "name": None, "role": None}
-
-
-def bearer(token):
-    return {"Authorization": f"Bearer {token}"}
 
 
 def call(daemon, method, path, headers=None, body=None):
@@ -36,10 +32,6 @@ def sign_in(daemon, token):
     answer = call(daemon, "POST", "/session", body={"token": token})
     assert answer.status == 200
     return {"Cookie": answer.headers["Set-Cookie"].split(";")[0]}
-
-
-def revoke(database, name):
-    assert lcmstation("token", "revoke", name, "--db", database).returncode == 0
 
 
 def on_every_address(database, *arguments):
@@ -168,7 +160,8 @@ def test_an_event_stream_ends_with_its_token(database):
 
 
 def test_the_token_command(database):
-    token = add_token(database, "Mei", "viewer")
+    added = lcmstation("token", "add", "Mei", "--role", "viewer", "--json", "--db", database)
+    token = json.loads(added.stdout)["token"]
     listed = lcmstation("token", "list", "--db", database, "--json").stdout
     assert [(one["name"], one["role"]) for one in json.loads(listed)] == [("Mei", "viewer")]
     assert token not in listed and len(token) == 68

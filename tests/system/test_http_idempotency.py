@@ -3,9 +3,9 @@ import json
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
-from support.history import add_token
 from support.http import assert_problem, fetch
 from support.station import Daemon
+from support.tokens import add_token, bearer
 
 UNIT = {"panel": "G156HAN02.0", "serial": "A"}
 
@@ -34,9 +34,9 @@ def test_repeats_at_once_and_after_a_crash_start_one_run(database):
 
 
 def test_a_refusal_uses_no_key_and_each_token_has_its_own(database):
-    mei, li = (f"Bearer {add_token(database, name, 'operator')}" for name in ("Mei", "Li"))
+    mei, li = (bearer(add_token(database, name, "operator")) for name in ("Mei", "Li"))
     with Daemon(database, "--sim", "--fast", "--slots", 2) as daemon:
-        assert_problem(post(daemon, "k" * 256, UNIT, Authorization=mei), 400, "255")
-        assert_problem(post(daemon, "k", {**UNIT, "plan": "none"}, Authorization=mei), 422, "none")
-        assert run_of(post(daemon, "k", UNIT, Authorization=mei)) == 1
-        assert run_of(post(daemon, "k", {**UNIT, "serial": "B"}, Authorization=li)) == 2
+        assert_problem(post(daemon, "k" * 256, UNIT, **mei), 400, "255")
+        assert_problem(post(daemon, "k", {**UNIT, "plan": "none"}, **mei), 422, "none")
+        assert run_of(post(daemon, "k", UNIT, **mei)) == 1
+        assert run_of(post(daemon, "k", {**UNIT, "serial": "B"}, **li)) == 2

@@ -11,6 +11,7 @@ import pytest
 
 from support.http import assert_problem, fetch
 from support.paths import ROOT
+from support.recipes import shipped
 from support.station import Daemon, measured, until
 
 PANEL = "P320HVN04.0"
@@ -40,8 +41,8 @@ def report(daemon, run, name):
     return answer.body
 
 
-def test_a_run_is_accepted_then_stopped(tmp_path):
-    with Daemon(tmp_path / "r.db", "--sim", "--slots", 1) as daemon:
+def test_a_run_is_accepted_then_stopped(database):
+    with Daemon(database, "--sim", "--slots", 1) as daemon:
         unit = {"panel": PANEL, "serial": "A", "plan": "aging"}
         answer = fetch(daemon, "POST", "/api/v1/runs", json.dumps(unit))
         record = json.loads(answer.body)
@@ -58,8 +59,7 @@ def test_a_run_is_accepted_then_stopped(tmp_path):
         assert_problem(fetch(daemon, "POST", "/api/v1/runs/1/abort"), 409, "ended")
 
 
-def test_a_stop_does_not_need_the_store(tmp_path):
-    database = tmp_path / "r.db"
+def test_a_stop_does_not_need_the_store(database, tmp_path):
     with Daemon(database, "--sim") as daemon:
         run = daemon.start(panel=PANEL, serial="A", plan="aging")
         database.rename(tmp_path / "moved")
@@ -98,7 +98,7 @@ def test_a_bad_request_starts_nothing(daemon, body, status, cause):
 
 def test_the_record_keeps_what_was_sent_and_the_recipe(daemon):
     record = daemon.api("/runs/1")[1]
-    recipe = (ROOT / f"sequences/panels/{PANEL}.yaml").read_bytes()
+    recipe = shipped(PANEL).encode()
     assert [record[key] for key in ("serial", "plan", "lot", "operator", "slot", "verdict")] == [
         "000123", "line", "L1", "Mei", "1", "pass"]
     assert record["instruments"]
@@ -130,8 +130,8 @@ def test_a_period_includes_both_its_ends(daemon):
     assert 2 not in listed(daemon, to=day_before)
 
 
-def test_pages_hold_still_while_runs_arrive(tmp_path):
-    with Daemon(tmp_path / "r.db", "--sim", "--fast") as daemon:
+def test_pages_hold_still_while_runs_arrive(database):
+    with Daemon(database, "--sim", "--fast") as daemon:
         for serial in "ABC":
             daemon.result(daemon.start(panel=PANEL, serial=serial))
         first = daemon.api("/runs?limit=2")[1]

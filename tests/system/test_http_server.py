@@ -15,8 +15,8 @@ POST = b"POST /api/v1/runs HTTP/1.1\r\nHost: localhost\r\n"
 
 
 @pytest.fixture
-def daemon(tmp_path):
-    with Daemon(tmp_path / "r.db", "--sim", "--fast") as served:
+def daemon(database):
+    with Daemon(database, "--sim", "--fast") as served:
         yield served
 
 

@@ -2,10 +2,10 @@
 import pytest
 
 from support import trace
-from support.station import PANELS, lcmstation, measured, measurements, simulate
+from support.station import (CELL, MODULE, MONITOR, NOTEBOOK, PANELS, TV, lcmstation, measured,
+                             measurements, simulate)
 
 STATUS = {"pass": 0, "fail": 1, "error": 3, "aborted": 4}
-CELL, MODULE, TV, NOTEBOOK, MONITOR = PANELS
 
 ON_EVERY_PANEL = [
     ("line", "inrush-high", "fail", "vdd.inrush is"),
@@ -33,6 +33,8 @@ CASES = [(panel, *case) for panel in PANELS for case in ON_EVERY_PANEL] + [
     (CELL, "line", "probe-dark", "error", "too little light"),
     (CELL, "line", "psu-silent", "error", "no answer"),
     (CELL, "line", "ambient=51", "error", "ambient.temperature"),
+    (CELL, "line", "ambient=-1", "error", "ambient.temperature"),
+    (CELL, "line", "interlock=0", "aborted", "interlock"),
     (CELL, "aging", "overheat", "fail", "surface.temperature"),
     (CELL, "aging", "aging-surge=50", "fail", "aging.vdd.current"),
     (MODULE, "aging", "psu-silent=30", "error", "no answer"),
@@ -44,7 +46,31 @@ CASES = [(panel, *case) for panel in PANELS for case in ON_EVERY_PANEL] + [
     (MONITOR, "aging", "backlight-fault", "fail", "string 1 is open"),
     (NOTEBOOK, "line", "no-hpd", "fail", "no HPD within 200 ms (T3)"),
     (MONITOR, "line", "no-hpd", "fail", "no HPD within 200 ms (T2)"),
+    *((panel, "line", "dim", "fail", "optical.luminance is") for panel in PANELS[1:]),
+    (CELL, "line", "low-contrast", "fail", "optical.contrast is"),
+    (CELL, "line", "gamma-high", "fail", "optical.gamma is"),
+    (CELL, "line", "low-vdd-blank", "fail", "no picture at a VDD of 10.8"),
+    (MODULE, "optics", "slow-response", "fail", "optical.response.grey_to_grey is"),
+    (MODULE, "line", "bl-leak", "fail", "bl.current.dark is"),
+    (TV, "line", "uneven", "fail", "optical.variation is"),
+    (TV, "line", "dimming-stuck", "fail", "bl.dimming.least_rise is"),
+    (TV, "line", "probe-dark", "error", "too little light"),
+    (TV, "line", "humidity=91", "error", "ambient.humidity is"),
+    (NOTEBOOK, "line", "uneven", "fail", "optical.uniformity is"),
+    (NOTEBOOK, "line", "pale-green", "fail", "optical.green.y is"),
+    (NOTEBOOK, "line", "slow-response", "fail", "optical.response.rise_and_fall is"),
+    (NOTEBOOK, "line", "edid-wrong", "fail", "the EDID differs: product code is"),
+    (NOTEBOOK, "line", "edid-wrong", "fail", "descriptor 1 pixel clock is"),
+    (NOTEBOOK, "line", "edid-corrupt", "fail", "edid.bad_checksums is 1"),
+    (NOTEBOOK, "line", "link-narrow", "fail", "edp.port.1.lanes is 1"),
+    (NOTEBOOK, "line", "high-vdd-surge", "fail", "margin.high.current is"),
+    (NOTEBOOK, "line", "ambient=55", "error", "ambient.wet_bulb is"),
+    (MONITOR, "line", "link-unlocked", "fail", "edp.port.2.locked_lanes is 3"),
+    (MONITOR, "line", "string-spread", "fail", "bl.bar.1.spread is"),
+    (MONITOR, "line", "hdr-dim", "fail", "optical.hdr.luminance is"),
 ]
+FOUND_BEFORE_POWER = {"ambient=-1", "ambient=51", "ambient=55", "humidity=91", "psu-silent",
+                      "interlock=0"}
 
 
 @pytest.mark.parametrize("panel, plan, injection, verdict, reason", CASES)
@@ -55,6 +81,7 @@ def test_fault(database, vcd, panel, plan, injection, verdict, reason):
     assert reason in record["reason"]
     assert record["simulation"]["breaches"] == []
     edges = trace.read(vcd)[1]
+    assert bool(edges) != (injection in FOUND_BEFORE_POWER)
     if injection.startswith(("short", "interlock")):
         assert sum(1 if edge[0] == "+" else -1 for _, edge in edges) == 0
     else:
@@ -64,12 +91,6 @@ def test_fault(database, vcd, panel, plan, injection, verdict, reason):
 @pytest.mark.parametrize("injection", ["slow-rise", "inrush-high=4", "scope-no-trigger"])
 def test_a_capture_that_cannot_be_trusted_gives_no_inrush_value(database, injection):
     assert not measurements(simulate(database, CELL, "--inject", injection)[1], "vdd.inrush")
-
-
-@pytest.mark.parametrize("injection", ["ambient=-1", "psu-silent", "interlock=0"])
-def test_some_faults_are_found_before_any_power(database, vcd, injection):
-    assert simulate(database, CELL, "--inject", injection, "--trace", vcd)[0] != 0
-    assert trace.read(vcd)[1] == []
 
 
 def test_a_dropout_has_its_time_and_ends_the_power(database, vcd):
@@ -90,17 +111,21 @@ def test_the_interlock_cuts_everything_at_once(database, vcd):
     assert 60 <= falls[0] <= 60.021
 
 
-@pytest.mark.parametrize("panel, injection, cause", [
-    (CELL, "no-hpd", "this panel has no HPD"),
-    (TV, "vcom-stuck", "VCOM is not tuned"),
-    (TV, "aging-dropout=5", "this plan does not age"),
-    (TV, "interlock", "needs a value"),
-    (TV, "interlock=soon", "takes a number"),
-    (TV, "no-panel=1", "takes no value"),
-    (TV, "gremlins", "unknown injection 'gremlins' (known: "),
+@pytest.mark.parametrize("panel, plan, injection, cause", [
+    (CELL, "line", "no-hpd", "this panel has no HPD"),
+    (TV, "line", "vcom-stuck", "VCOM is not tuned"),
+    (TV, "line", "aging-dropout=5", "this plan does not age"),
+    (TV, "line", "interlock", "needs a value"),
+    (TV, "line", "interlock=soon", "takes a number"),
+    (TV, "line", "no-panel=1", "takes no value"),
+    (TV, "line", "gremlins", "unknown injection 'gremlins' (known: "),
+    (CELL, "line", "dim", "this panel has no such limit"),
+    (TV, "aging", "dim", "this plan has no step 'luminance'"),
+    (MONITOR, "line", "edid-wrong", "this plan has no step 'edid'"),
+    (TV, "aging", "probe-dark", "this plan uses no probe"),
 ])
-def test_an_injection_that_would_mislead_is_refused(database, panel, injection, cause):
-    done = lcmstation("run", "--sim", "--fast", "--db", database, "--panel", panel,
+def test_an_injection_that_would_mislead_is_refused(database, panel, plan, injection, cause):
+    done = lcmstation("run", "--sim", "--fast", "--db", database, "--panel", panel, "--plan", plan,
                       "--serial", "SN1", "--inject", injection)
     assert (done.returncode, done.stdout) == (2, "")
     assert cause in done.stderr

@@ -1,13 +1,12 @@
 """Stores that each version wrote must open whole. support/keep_store.py makes them."""
 import json
 import lzma
-import sqlite3
-from contextlib import closing
 
 import pytest
 
-from support.keep_store import BATCH, STORES, answers, one, start_keyed
+from support.keep_store import BATCH, STORES, answers, start_keyed
 from support.station import Daemon, lcmstation, simulate
+from support.store import one, rows
 
 NAMES = sorted(path.name.removesuffix(".db.xz") for path in STORES.glob("*.db.xz"))
 
@@ -38,26 +37,23 @@ def test_a_store_of_the_current_version_is_kept(database):
 
 
 def test_every_record_and_figure_reads_as_it_did(database, kept):
-    with closing(sqlite3.connect(database)) as connection:
-        rows = connection.execute("SELECT run, name, value FROM measurements "
-                                  "ORDER BY run, step, position").fetchall()
+    then = rows(database, "SELECT run, name, value FROM measurements ORDER BY run, step, position")
     now = answers(database, kept["token"])
     assert_holds(now, kept["answers"], "")
     records = [record for path, record in now.items() if path.startswith("/runs/")]
     assert {record["verdict"] for record in records} == {"pass", "fail", "error", "aborted"}
     assert [(record["id"], found["name"], found["value"]) for record in records
             for step in record["steps"] for found in step["measurements"]] == [
-        (run, name, pytest.approx(value)) for run, name, value in rows]
+        (run, name, pytest.approx(value)) for run, name, value in then]
     assert lcmstation("db", "check", "--db", database).returncode == 0
 
 
 def test_work_goes_on_where_it_stopped(database, kept, tmp_path):
     last = one(database, "SELECT max(id) FROM runs")
     # Its recipes as they were then, since a pass under another recipe would be tested again.
-    with closing(sqlite3.connect(database)) as connection:
-        for panel, body in connection.execute(
-                "SELECT panel, body FROM runs JOIN texts ON texts.id = recipe"):
-            (tmp_path / f"{panel}.yaml").write_text(body, "utf-8")
+    for panel, body in rows(database, "SELECT panel, body FROM runs JOIN texts"
+                                      " ON texts.id = recipe"):
+        (tmp_path / f"{panel}.yaml").write_text(body, "utf-8")
     done = lcmstation("batch", "-", "--sim", "--fast", "--resume", "--db", database, "--recipes",
                       tmp_path, input=BATCH)
     assert done.returncode == 0, done.stderr

@@ -5,11 +5,11 @@ import re
 import pytest
 from jsonschema import Draft202012Validator, ValidationError
 
-from support.history import add_token
 from support.http import fetch
 from support.openapi import DOCUMENT, validate
 from support.paths import ROOT
 from support.station import Daemon, lcmstation, until
+from support.tokens import add_token, bearer
 
 API = "/api/v1"
 ROLES = ["none", "viewer", "operator", "engineer"]
@@ -61,7 +61,7 @@ class Client:
 
     def __init__(self, daemon, token):
         self.daemon = daemon
-        self.headers = {"Authorization": f"Bearer {token}"}
+        self.headers = bearer(token)
         self.called = set()
 
     def __call__(self, method, address, body=None, status=200):
@@ -123,7 +123,7 @@ def test_every_operation_answers_as_described(database):
 
 
 def test_every_operation_refuses_the_roles_below_its_own(database):
-    headers = {"none": {}, **{role: {"Authorization": f"Bearer {add_token(database, role, role)}"}
+    headers = {"none": {}, **{role: bearer(add_token(database, role, role))
                               for role in ROLES[1:-1]}}
     with Daemon(database, "--sim") as daemon:
         for (method, path), operation in OPERATIONS.items():

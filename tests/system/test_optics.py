@@ -3,9 +3,8 @@ import pytest
 
 from support import trace
 from support.recipes import with_plan
-from support.station import PANELS, lcmstation, measured, measurements, simulate
-
-CELL, MODULE, TV, NOTEBOOK, MONITOR = PANELS
+from support.station import (CELL, MODULE, MONITOR, NOTEBOOK, PANELS, TV, measured, measurements,
+                             simulate)
 
 LIMITS = {
     CELL: {"optical.contrast": (3200, None), "optical.gamma": (1.9, 2.5),
@@ -85,48 +84,3 @@ def test_a_black_under_the_probes_range_gives_a_lower_bound(database):
     contrast, = measurements(record, "optical.contrast")
     assert status == 0 and contrast["note"].startswith("at least")
     assert contrast["value"] == pytest.approx(measured(record, "optical.luminance") / 0.01)
-
-
-@pytest.mark.parametrize("panel, plan, injection, status, reason", [
-    *((panel, "line", "dim", 1, "optical.luminance is") for panel in PANELS[1:]),
-    (CELL, "line", "low-contrast", 1, "optical.contrast is"),
-    (CELL, "line", "gamma-high", 1, "optical.gamma is"),
-    (CELL, "line", "low-vdd-blank", 1, "no picture at a VDD of 10.8"),
-    (MODULE, "optics", "slow-response", 1, "optical.response.grey_to_grey is"),
-    (MODULE, "line", "bl-leak", 1, "bl.current.dark is"),
-    (TV, "line", "uneven", 1, "optical.variation is"),
-    (TV, "line", "dimming-stuck", 1, "bl.dimming.least_rise is"),
-    (TV, "line", "probe-dark", 3, "too little light"),
-    (TV, "line", "humidity=91", 3, "ambient.humidity is"),
-    (NOTEBOOK, "line", "uneven", 1, "optical.uniformity is"),
-    (NOTEBOOK, "line", "pale-green", 1, "optical.green.y is"),
-    (NOTEBOOK, "line", "slow-response", 1, "optical.response.rise_and_fall is"),
-    (NOTEBOOK, "line", "edid-wrong", 1, "the EDID differs: product code is"),
-    (NOTEBOOK, "line", "edid-wrong", 1, "descriptor 1 pixel clock is"),
-    (NOTEBOOK, "line", "edid-corrupt", 1, "edid.bad_checksums is 1"),
-    (NOTEBOOK, "line", "link-narrow", 1, "edp.port.1.lanes is 1"),
-    (NOTEBOOK, "line", "high-vdd-surge", 1, "margin.high.current is"),
-    (NOTEBOOK, "line", "ambient=55", 3, "ambient.wet_bulb is"),
-    (MONITOR, "line", "link-unlocked", 1, "edp.port.2.locked_lanes is 3"),
-    (MONITOR, "line", "string-spread", 1, "bl.bar.1.spread is"),
-    (MONITOR, "line", "hdr-dim", 1, "optical.hdr.luminance is"),
-])
-def test_fault(database, vcd, panel, plan, injection, status, reason):
-    found, record = simulate(database, panel, "--plan", plan, "--inject", injection, "--trace", vcd)
-    assert found == status and reason in record["reason"], record["reason"]
-    assert record["simulation"]["breaches"] == []
-    edges = trace.read(vcd)[1]
-    trace.assert_by_the_sheet(panel, edges)
-    assert bool(edges) != reason.startswith("ambient.")
-
-
-@pytest.mark.parametrize("panel, plan, injection, cause", [
-    (CELL, "line", "dim", "this panel has no such limit"),
-    (TV, "aging", "dim", "this plan has no step 'luminance'"),
-    (MONITOR, "line", "edid-wrong", "this plan has no step 'edid'"),
-    (TV, "aging", "probe-dark", "this plan uses no probe"),
-])
-def test_an_injection_that_no_step_could_find_is_refused(database, panel, plan, injection, cause):
-    done = lcmstation("run", "--sim", "--fast", "--db", database, "--panel", panel, "--plan", plan,
-                      "--serial", "SN1", "--inject", injection)
-    assert done.returncode == 2 and cause in done.stderr

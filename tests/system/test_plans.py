@@ -1,12 +1,11 @@
 """Good units of all five panels, held against their datasheets."""
-import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from support import trace
 from support.sheets import EDGES, INRUSH_RISE, MAXIMA, MS, TIMING
-from support.station import PANELS, lcmstation, measured, measurements, simulate
+from support.station import PANELS, curves, measured, measurements, simulate
 
 WIRES = {
     "P320HVN04.0": {"vdd", "video", "bl_on", "lvds_sel", "wp"},
@@ -95,18 +94,15 @@ def test_inrush_figures_are_those_of_a_capacitor_on_a_ramp(database):
 
 
 def test_curves_are_kept(database):
-    def curves(panel):
-        run = simulate(database, panel, "--plan", "full")[1]["id"]
-        record = json.loads(lcmstation("report", run, "--json", "--db", database).stdout)
-        return record, {each["name"]: each for step in record["steps"] for each in step["series"]}
-
-    record, series = curves("P320HVN04.3")
+    record = simulate(database, "P320HVN04.3", "--plan", "full")[1]
+    series = curves(database, record["id"])
     for rail in ["vdd", "bl"]:
         assert max(series[f"{rail}.inrush.current"]["y"]) == pytest.approx(
             measured(record, f"{rail}.inrush"), abs=0.05)
     assert max(series["bl.inrush.voltage"]["y"]) == pytest.approx(24, abs=0.5)
 
-    record, series = curves("P320HVN04.0")
+    record = simulate(database, "P320HVN04.0", "--plan", "full")[1]
+    series = curves(database, record["id"])
     assert len(series["vcom.flicker"]["y"]) == measured(record, "vcom.readings")
     assert measured(record, "vcom.code") in series["vcom.flicker"]["x"]
     # Black and white take turns, and the glass warms up.

@@ -6,11 +6,10 @@ import subprocess
 import pytest
 
 from support import trace
-from support.paths import LCMSTATION, ROOT
-from support.recipes import with_plan
-from support.station import PANELS, lcmstation, measured, measurements, simulate
-
-CELL, MODULE, TV, NOTEBOOK, MONITOR = PANELS
+from support.paths import LCMSTATION
+from support.recipes import changed, with_plan
+from support.station import (CELL, MODULE, MONITOR, NOTEBOOK, TV, curves, lcmstation, measured,
+                             measurements, simulate)
 
 # Hours, degrees and percent, from each sheet's reliability table. The notebook's hot run is
 # stated for its surface.
@@ -25,22 +24,10 @@ OVERSTRESS = {(MODULE, "hot"), (MODULE, "humid"), (TV, "cold"), (NOTEBOOK, "humi
               (MONITOR, "humid")}
 
 
-def changed(folder, panel, old, new):
-    text = (ROOT / "sequences" / "panels" / f"{panel}.yaml").read_text("utf-8")
-    assert old in text
-    (folder / "brief.yaml").write_text(text.replace(old, new), "utf-8")
-    return folder / "brief.yaml"
-
-
-def curves(database, record):
-    whole = json.loads(lcmstation("report", record["id"], "--json", "--db", database).stdout)
-    return {each["name"]: each for step in whole["steps"] for each in step["series"]}
-
-
 @pytest.mark.parametrize("panel, plan, hours, degrees, humidity", RUNS)
 def test_each_powered_run_has_its_sheets_climate(tmp_path, database, panel, plan, hours, degrees,
                                                  humidity):
-    recipe = changed(tmp_path, panel, f"set: {hours} h", "set: 1 h")
+    recipe = changed(tmp_path, panel, (f"set: {hours} h", "set: 1 h"))
     status, record = simulate(database, recipe, "--plan", plan)
     assert (status, record["simulation"]["breaches"]) == (0, []), record["reason"]
     assert measured(record, "aging.duration") >= 3600
@@ -114,7 +101,7 @@ def test_warm_up_ends_when_the_surface_overheats(tmp_path, database):
 
 
 def test_every_cycle_keeps_its_times_and_the_worst_is_recorded(tmp_path, database, vcd):
-    recipe = changed(tmp_path, MONITOR, "cycles: 30000", "cycles: 20")
+    recipe = changed(tmp_path, MONITOR, ("cycles: 30000", "cycles: 20"))
     status, record = simulate(database, recipe, "--plan", "onoff", "--trace", vcd)
     assert (status, record["simulation"]["breaches"]) == (0, []), record["reason"]
     edges = trace.read(vcd)[1]
@@ -127,7 +114,7 @@ def test_every_cycle_keeps_its_times_and_the_worst_is_recorded(tmp_path, databas
     assert measurements(record, "timing.T5")[0]["value"] == pytest.approx(
         min(cycle["-video"] - cycle["-bl_on"] for cycle in cycles[:20]), abs=1e-4)
     assert measurements(record, "vdd.current.white")[0]["value"] == pytest.approx(
-        max(curves(database, record)["onoff.vdd.current"]["high"]))
+        max(curves(database, record["id"])["onoff.vdd.current"]["high"]))
 
 
 def test_a_cycle_without_a_start_is_named(database):
@@ -147,12 +134,12 @@ def run_and_weigh(database, panel, plan):
 
 @pytest.mark.long
 def test_thirty_thousand_cycles_take_no_more_room_than_three_hundred(tmp_path, database):
-    few, little = run_and_weigh(database, changed(tmp_path, MONITOR, "30000", "300"), "onoff")
+    few, little = run_and_weigh(database, changed(tmp_path, MONITOR, ("30000", "300")), "onoff")
     record, memory = run_and_weigh(database, MONITOR, "onoff")
     assert (record["verdict"], record["simulation"]["breaches"]) == ("pass", []), record["reason"]
     assert measured(record, "onoff.cycles") == 30000 and record["duration"] >= 30000 * 20
     assert len(record["steps"][1]["measurements"]) == len(few["steps"][1]["measurements"])
-    assert len(curves(database, record)["onoff.luminance"]["y"]) <= 240
+    assert len(curves(database, record["id"])["onoff.luminance"]["y"]) <= 240
     assert memory < little + 1024
 
 
@@ -161,6 +148,6 @@ def test_three_hundred_hours_are_kept_as_bounded_trends(database):
     status, record = simulate(database, TV, "--plan", "cold")
     assert (status, record["simulation"]["breaches"]) == (0, []), record["reason"]
     assert measured(record, "aging.duration") >= 300 * 3600
-    trend = curves(database, record)["aging.vdd.current"]
+    trend = curves(database, record["id"])["aging.vdd.current"]
     assert len(trend["y"]) == 240
     assert max(trend["high"]) == pytest.approx(measured(record, "aging.vdd.current.max"))

@@ -1,22 +1,19 @@
 """Long steps keep their samples through a crash, and go on from their last checkpoint."""
-import json
 import signal
-import sqlite3
-from contextlib import closing
 
 import pytest
 
 from support import trace
-from support.paths import ROOT
-from support.station import Daemon, lcmstation, measured, measurements, simulate, until
+from support.recipes import changed
+from support.station import Daemon, lcmstation, measured, measurements, report, simulate, until
+from support.store import one
 
 PANEL = "P320HVN04.0"
 AGING = 61 * 60
 
 
 def checkpoint(database):
-    with closing(sqlite3.connect(database)) as connection:
-        return connection.execute("SELECT max(done) FROM checkpoints").fetchone()[0]
+    return one(database, "SELECT max(done) FROM checkpoints")
 
 
 def interrupt(database, number=signal.SIGKILL, panel=PANEL, plan="aging"):
@@ -45,7 +42,7 @@ def test_aging_goes_on_from_its_checkpoint_and_the_gap_does_not_count(database, 
     cycle, = trace.cycles(trace.read(vcd)[1])
     assert AGING - done <= cycle["-bl_on"] - cycle["+bl_on"] <= AGING - done + 2
 
-    first = json.loads(lcmstation("report", 1, "--json", "--db", database).stdout)
+    first = report(database, 1)
     aging, = [step for step in first["steps"] if step["name"] == "aging"]
     assert (first["verdict"], aging["verdict"]) == ("aborted", "aborted")
     assert measured(first, "aging.duration") >= done - 1e-6
@@ -60,8 +57,7 @@ def test_nothing_is_resumed_for_another_unit_another_recipe_or_after_a_fail(tmp_
     interrupt(database)
     assert "no aborted run of this unit" in resume(database, serial="SN2").stderr
 
-    recipe = (ROOT / "sequences" / "panels" / f"{PANEL}.yaml").read_text("utf-8")
-    (tmp_path / "own.yaml").write_text(recipe.replace("max: 0.74 A", "max: 0.7 A"), "utf-8")
+    changed(tmp_path, PANEL, ("max: 0.74 A", "max: 0.7 A"))
     assert "the recipe has changed" in resume(database, "--recipes", tmp_path).stderr
 
     assert simulate(database, PANEL, "--inject", "current-high")[0] == 1

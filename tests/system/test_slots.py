@@ -3,7 +3,7 @@ import signal
 
 import pytest
 
-from support.paths import ROOT
+from support.recipes import changed
 from support.station import Daemon, measurements, until
 
 LABEL = "A1B2C3D4E5F6-ZA0101-2651-P320HVN04.0"
@@ -52,12 +52,9 @@ def test_errors_in_a_row_take_one_slot_out_of_service_until_it_is_restored(daemo
 
 
 def test_recipes_reload_under_a_run_and_a_bad_one_changes_nothing(tmp_path, database):
-    shipped = (ROOT / "sequences" / "panels" / "G156HAN02.0.yaml").read_text("utf-8")
-    own = tmp_path / "own.yaml"
-
     def write(limit, description):
-        own.write_text(shipped.replace("inrush: {max: 2000 mA", f"inrush: {{max: {limit}")
-                       .replace("description: ", f"description: {description} "), "utf-8")
+        changed(tmp_path, "G156HAN02.0", ("inrush: {max: 2000 mA", f"inrush: {{max: {limit}"),
+                ("description: ", f"description: {description} "))
 
     def inrush_limit(run):
         until(lambda: measurements(daemon.api(f"/runs/{run}")[1], "vdd.inrush"))

@@ -1,16 +1,15 @@
 """Station files: a bad one is refused with file, line and cause, and so is a plan that it lacks."""
 import json
-import re
 
 import pytest
 import yaml
 
-from support.paths import ROOT
+from support import trace
+from support.recipes import shipped
 from support.station import lcmstation, measurements, simulate
 from support.unwired import EXAMPLE, unwired
 
 TEXT = EXAMPLE.read_text()
-RECIPES = ROOT / "sequences/panels"
 
 
 def check(path):
@@ -126,12 +125,12 @@ def test_a_plan_that_the_slot_is_not_wired_for_is_refused_before_any_line_is_cla
 
 @pytest.mark.parametrize("volts, cause", [(40, "vdd-monitor-1 reaches 36 V"),
                                           (70, "vdd-supply-1 reaches 60 V")])
-def test_a_voltage_beyond_an_instrument_is_refused_before_power(tmp_path, volts, cause):
-    recipe = yaml.safe_load((RECIPES / "P320HVN04.0.yaml").read_text())
+def test_a_voltage_beyond_an_instrument_is_refused_unpowered(tmp_path, database, vcd, volts, cause):
+    recipe = yaml.safe_load(shipped("P320HVN04.0"))
     recipe["rails"]["vdd"].update(
         rating={"max": f"{volts + 4} V"}, over_voltage={"set": f"{volts + 2} V"},
         voltage={"set": f"{volts} V", "min": f"{volts - 1} V", "max": f"{volts + 1} V"})
-    path, trace = tmp_path / "panel.yaml", tmp_path / "pins.vcd"
+    path = tmp_path / "panel.yaml"
     path.write_text(yaml.safe_dump({**recipe, "model": "HIGH"}, sort_keys=False))
-    assert_refused_at_once(*simulate(tmp_path / "results.db", path, "--trace", trace), cause)
-    assert set(re.findall(r"^[01]", trace.read_text(), re.M)) == {"0"}
+    assert_refused_at_once(*simulate(database, path, "--trace", vcd), cause)
+    assert trace.read(vcd)[1] == []

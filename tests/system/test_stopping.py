@@ -1,16 +1,13 @@
 """Signals, crashes, and the off time from one run to the next."""
 import json
 import signal
-import sqlite3
 import subprocess
-import time
-from contextlib import closing
 
 import pytest
 
 from support import trace
 from support.paths import LCMSTATION
-from support.station import PATIENCE, Daemon, lcmstation, measurements, simulate, until
+from support.station import PATIENCE, Daemon, lcmstation, measurements, report, simulate, until
 
 PANEL = "G156HAN02.0"  # the quickest to come up in real time
 
@@ -43,9 +40,8 @@ def assert_aborted_in_order(record, vcd, number):
 def test_a_signal_ends_a_run_in_order(database, vcd, number, repeated):
     with aging_in_real_time(database, "--trace", vcd) as process:
         process.send_signal(number)
-        while repeated and process.poll() is None:
-            process.send_signal(number)
-            time.sleep(0.001)
+        if repeated:
+            until(lambda: process.send_signal(number) or process.poll() is not None, pause=0.001)
         record = json.loads(process.communicate(timeout=PATIENCE)[0])
     assert process.returncode == 4
     assert_aborted_in_order(record, vcd, number)
@@ -58,7 +54,7 @@ def test_a_signal_ends_the_daemon_after_its_panels(database, vcd, number):
         until(lambda: "power-on" in stored_steps(database), "the power")
         daemon.process.send_signal(number)
         assert daemon.stop(number) == 0
-    record = json.loads(lcmstation("report", 1, "--json", "--db", database).stdout)
+    record = report(database, 1)
     assert_aborted_in_order(record, vcd, number)
 
 
@@ -66,7 +62,7 @@ def test_a_killed_run_keeps_its_steps_and_is_closed_by_the_next(database):
     with aging_in_real_time(database) as process:
         process.kill()
     simulate(database, PANEL)
-    record = json.loads(lcmstation("report", 1, "--json", "--db", database).stdout)
+    record = report(database, 1)
     assert (record["verdict"], record["reason"]) == ("aborted", "interrupted")
     assert measurements(record, "timing.T8")[0]["verdict"] == "pass"
 
@@ -87,16 +83,3 @@ def test_the_off_time_holds_between_processes(database, vcd):
         assert simulate(database, PANEL, "--trace", vcd, fast=False)[0] == 0
         assert trace.read(vcd)[1][0][1] == "+vdd"
         assert trace.read(vcd)[1][0][0] >= 0.5
-
-
-def test_a_store_of_a_newer_version_is_refused_untouched(database, vcd):
-    simulate(database, PANEL)
-    with closing(sqlite3.connect(database)) as connection:
-        assert connection.execute("PRAGMA journal_mode").fetchone() == ("wal",)
-        connection.execute("PRAGMA user_version = 999")
-    before = database.read_bytes()
-    done = lcmstation("run", "--sim", "--fast", "--db", database, "--panel", PANEL,
-                      "--serial", "SN2", "--trace", vcd)
-    assert done.returncode == 3 and "newer" in done.stderr
-    assert database.read_bytes() == before
-    assert trace.read(vcd)[1] == []

@@ -11,6 +11,7 @@ import pytest
 from support import trace
 from support.host_faults import host_faults
 from support.station import Daemon, lcmstation, measurements, simulate, until
+from support.store import one, sql
 
 PANEL = "G156HAN02.0"  # the quickest to come up in real time
 SLOTS = 3
@@ -74,9 +75,8 @@ def assert_names_cause(message, trouble):
 
 
 def stored(database):
-    with closing(sqlite3.connect(database)) as store:
-        assert store.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
-        return [verdict for verdict, in store.execute("SELECT verdict FROM runs ORDER BY id")]
+    assert one(database, "PRAGMA integrity_check") == "ok"
+    return sql(database, "SELECT verdict FROM runs ORDER BY id")
 
 
 def slots_when_idle(daemon):
@@ -157,14 +157,14 @@ def test_running_panels_go_down_in_order_and_their_results_are_kept(database, tm
 
 
 def test_a_good_unit_whose_verdict_alone_is_refused_never_shows_a_pass(database):
-    with Daemon(database, "--sim", "--fast") as daemon, closing(sqlite3.connect(database)) as store:
-        store.execute("CREATE TRIGGER refuse BEFORE UPDATE OF verdict ON runs"
+    with Daemon(database, "--sim", "--fast") as daemon:
+        sql(database, "CREATE TRIGGER refuse BEFORE UPDATE OF verdict ON runs"
                       " BEGIN SELECT RAISE(ABORT, 'refused by the test'); END")
         run = daemon.start(panel=PANEL, serial="SN1")
         shown = until(lambda: (live := daemon.slot()["run"])["verdict"] and live)
         assert {step["verdict"] for step in shown["steps"]} == {"pass"}
         assert shown["verdict"] == "error" and "refused by the test" in shown["reason"]
-        store.execute("DROP TRIGGER refuse")
+        sql(database, "DROP TRIGGER refuse")
         assert await_stored_verdict(daemon, run)["verdict"] == "error"
 
 
@@ -190,3 +190,15 @@ def test_wherever_the_kernel_ends_the_file_a_pass_is_a_stored_one(tmp_path):
             assert not done.stdout or json.loads(done.stdout)["verdict"] == "error"
             too_little = kibibytes
     assert statuses == {0, 3}
+
+
+def test_a_store_of_a_newer_version_is_refused_untouched(database, vcd):
+    simulate(database, PANEL)
+    assert one(database, "PRAGMA journal_mode") == "wal"
+    sql(database, "PRAGMA user_version = 999")
+    before = database.read_bytes()
+    done = lcmstation("run", "--sim", "--fast", "--db", database, "--panel", PANEL,
+                      "--serial", "SN2", "--trace", vcd)
+    assert done.returncode == 3 and "newer" in done.stderr
+    assert database.read_bytes() == before
+    assert trace.read(vcd)[1] == []

@@ -7,7 +7,7 @@ import pytest
 
 from support.http import fetch
 from support.load import Load
-from support.station import PANELS, Daemon, lcmstation, until
+from support.station import PANELS, Daemon, lcmstation, report, until
 
 pytestmark = pytest.mark.threads
 
@@ -31,7 +31,7 @@ def reload_recipes(load, _):
 
 def assert_all_ended_unharmed(database, runs):
     for run in runs:
-        record = json.loads(lcmstation("report", run, "--json", "--db", database).stdout)
+        record = report(database, run)
         assert record["verdict"] in ("pass", "fail", "aborted"), record["reason"]
         assert record["reason"] != "interrupted" and record["simulation"]["breaches"] == []
 

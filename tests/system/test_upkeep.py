@@ -1,21 +1,15 @@
 """`db check`, `db backup` and `db prune`."""
 import json
-import sqlite3
 import time
-from contextlib import closing
 
 import pytest
 
 from support.history import measurement, stats, step, unit, write_history
 from support.http import fetch
 from support.station import Daemon, lcmstation, simulate, until
+from support.store import sql
 
 DAY = 86400 * 10**6
-
-
-def sql(database, statement):
-    with closing(sqlite3.connect(database, isolation_level=None)) as connection:
-        return [row[0] for row in connection.execute(statement)]
 
 
 def aged(serial, days, samples=1000, **fields):

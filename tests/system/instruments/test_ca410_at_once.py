@@ -4,7 +4,8 @@ import threading
 import pytest
 
 from support.ca410 import Probe, plug
-from support.instruments import PATIENCE, refused
+from support.instruments import refused
+from support.station import PATIENCE
 
 LUMINANCES = {"left": 310, "middle": 400, "right": 355}
 

@@ -7,7 +7,8 @@ import struct
 import pytest
 from pymodbus.utilities import computeCRC
 
-from support.instruments import Refused, SerialPeer, TcpPeer, refused, wait_for
+from support.instruments import Refused, SerialPeer, TcpPeer, refused
+from support.station import until
 
 VOLTAGE, CURRENT, OUTPUT = 10, 11, 18
 
@@ -153,7 +154,7 @@ def test_a_silent_supply_costs_a_bounded_number_of_requests(rig, supply, setting
     shell = start(rig, serial_link(rig), timeout="20 ms", **settings)
     with refused("^psu: cannot read register 0 at address 1 on bus: no answer within 20 ms"):
         shell("connect psu")
-    wait_for(lambda: len(supply.requests) >= expected)
+    until(lambda: len(supply.requests) >= expected)
     assert len(supply.requests) == expected
 
 
@@ -165,7 +166,7 @@ def test_off_reaches_a_supply_that_hears_but_does_not_answer(rig, supply):
     for command in ("read psu", "output psu 0"):
         with refused("no answer"):
             shell(command)
-    wait_for(lambda: supply.held[OUTPUT] == 0)
+    until(lambda: supply.held[OUTPUT] == 0)
 
 
 def test_an_unplugged_adapter_is_found_again(rig, supply):

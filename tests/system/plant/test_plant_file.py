@@ -7,7 +7,8 @@ from support.http import fetch
 from support.network import mes
 from support.outbox import send
 from support.paths import ROOT
-from support.postgres import STATION_PASSWORD, Plant, Server, write_plant_file, write_secret
+from support.plant_file import write_plant_file, write_secret
+from support.postgres import STATION_PASSWORD, Plant, Server
 from support.recipes import overlay
 from support.station import Daemon, lcmstation, simulate, until
 from support.tls import make_certificate
@@ -66,7 +67,6 @@ def test_a_password_works_however_it_was_saved(plant, tmp_path, encoding, ending
 
 
 def test_no_secret_shows_anywhere(plant, tmp_path, database):
-    (tmp_path / "recipes").mkdir()
     overlay(tmp_path / "recipes", PANEL, plans={"line": {"requires": "aging"}})
     hush = {name: write_secret(tmp_path / name, HUSH) for name in ("wrong", "secret", "token")}
     log = tmp_path / "log"

@@ -1,12 +1,12 @@
 """Eight stations, while the server stops and crashes and they are killed in mid-upload."""
 import random
 import signal
-import sqlite3
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 
 from support.outbox import backlog, send
 from support.postgres import Plant, Server
 from support.station import PANELS, Daemon, simulate, until
+from support.store import rows
 
 STATIONS = 8
 # Left to itself, such a server would confirm runs long before it wrote them down.
@@ -16,10 +16,8 @@ FORGETFUL = {"synchronous_commit": "off", "wal_writer_delay": "10s",
 
 def stored(database):
     """Each run's verdict and number of measurements, by UUID."""
-    with closing(sqlite3.connect(database)) as connection:
-        return connection.execute(
-            "SELECT uuid, verdict, (SELECT count(*) FROM measurements WHERE run = id) FROM runs"
-        ).fetchall()
+    return rows(database, "SELECT uuid, verdict, (SELECT count(*) FROM measurements WHERE run = id)"
+                          " FROM runs")
 
 
 def test_what_was_confirmed_survives_a_crash_of_the_server(tmp_path, database):

@@ -1,19 +1,18 @@
 """From a verdict to the plant's database."""
 import json
 import signal
-import sqlite3
-from contextlib import closing
 
 import pytest
 
 from support.history import unit, write_history
 from support.http import fetch
-from support.keep_store import one
 from support.network import closed_port, relay, silent_port
 from support.openapi import validate
 from support.outbox import backlog, send
-from support.postgres import Plant, write_plant_file
+from support.plant_file import write_plant_file
+from support.postgres import Plant
 from support.station import Daemon, lcmstation, simulate, until
+from support.store import one, sql
 
 PANEL = "T320HVN01.2"
 
@@ -74,9 +73,8 @@ def test_a_station_without_a_plant_keeps_no_outbox(database):
 
 def test_verdict_and_outbox_are_one_transaction(plant, database):
     simulate(database, PANEL)
-    with closing(sqlite3.connect(database)) as connection:
-        connection.execute("CREATE TRIGGER full BEFORE INSERT ON outbox"
-                           " BEGIN SELECT raise(ABORT, 'no room'); END")
+    sql(database, "CREATE TRIGGER full BEFORE INSERT ON outbox"
+                  " BEGIN SELECT raise(ABORT, 'no room'); END")
     done = lcmstation("run", "--sim", "--fast", "--panel", PANEL, "--serial", "B", "--db", database,
                       "--plant", plant.file())
     assert done.returncode == 3 and "no room" in done.stderr
@@ -158,8 +156,7 @@ def test_refused_and_damaged_runs_do_not_block_the_rest(plant, database):
     plant.query("ALTER TABLE lcm.runs ADD CONSTRAINT house_rule CHECK (serial != 'BAD')")
     with closed_port() as port:
         run_batch(database, plant.file(port=port), ["A", "BAD", "C", "DAMAGED", "E", "F"])
-    with closing(sqlite3.connect(database)) as connection, connection:
-        connection.execute("UPDATE runs SET route = '[' WHERE serial = 'DAMAGED'")
+    sql(database, "UPDATE runs SET route = '[' WHERE serial = 'DAMAGED'")
 
     with Daemon(database, "--sim", "--fast", "--plant", plant.file()) as daemon:
         daemon.result(daemon.start(panel=PANEL, serial="G"))

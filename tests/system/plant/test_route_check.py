@@ -1,19 +1,18 @@
 """A plan that requires another."""
 import json
-import sqlite3
-from contextlib import closing
 
 import pytest
 
 from support.history import micros, step, unit
 from support.host_faults import host_faults
-from support.keep_store import one
 from support.network import closed_port, silent_port
 from support.openapi import validate
 from support.outbox import send, send_history
-from support.postgres import Plant, Server, write_secret
+from support.plant_file import write_secret
+from support.postgres import Plant, Server
 from support.recipes import overlay
 from support.station import Daemon, lcmstation, simulate
+from support.store import one, sql
 from support.unwired import unwired
 
 PANEL = "T320HVN01.2"
@@ -23,9 +22,7 @@ FAULT = ("--inject", "aging-dropout=5")
 
 @pytest.fixture
 def recipe(tmp_path):
-    folder = tmp_path / "recipes"
-    folder.mkdir()
-    return overlay(folder, PANEL, plans={"line": {"requires": "aging"}})
+    return overlay(tmp_path / "recipes", PANEL, plans={"line": {"requires": "aging"}})
 
 
 @pytest.fixture
@@ -110,8 +107,8 @@ def test_an_old_pass_stays_old_whichever_clock_sends_it(plant, age, tune, tmp_pa
     with closed_port() as port:
         simulate(store, PANEL, "--plan", "aging", "--plant", plant.file(port=port))
     age("rack", *FAULT)
-    with closing(sqlite3.connect(store)) as connection, connection:
-        connection.execute("UPDATE runs SET boot = 'an earlier one' WHERE ?", [rebooted])
+    if rebooted:
+        sql(store, "UPDATE runs SET boot = 'an earlier one'")
     controls, environment = host_faults(tmp_path)
     controls.clock_step = -3600
     send(store, plant.file(), env=environment, check=True)

@@ -8,7 +8,7 @@ import pytest
 
 from support.network import closed_port, mes
 from support.outbox import backlog, send
-from support.postgres import write_plant_file, write_secret
+from support.plant_file import write_plant_file, write_secret
 from support.station import Daemon, simulate, until
 from support.tls import make_certificate
 
