@@ -5,7 +5,6 @@ import pytest
 
 from support.paths import ROOT
 from support.recipes import overlay
-from support.station import until
 
 PANEL = "P320HVN04.0"
 LABEL = f"A1B2C3D4E5F6-ZA0101-2651-{PANEL}"
@@ -95,21 +94,6 @@ def test_a_phone_breaks_no_figure_in_two(page, serve):
         "  range.setEnd(cell.firstChild, index + word.length);"
         "  return [word, range.getClientRects().length]; }))"))
     assert lines["A²s"] == max(lines.values()) == 1
-
-
-def test_a_resumed_run_names_its_operator(page, serve):
-    daemon = serve("--time-lapse")
-    run = daemon.start(panel=PANEL, serial="SN-1", plan="aging", operator="day shift")
-    until(lambda: daemon.slot()["run"]["elapsed"] > 200)
-    daemon.api(f"/runs/{run}/abort", {})
-    daemon.result(run)
-    page.open(daemon)
-    page.focus("#operator")
-    page.type("Mei")
-    page.click(".details")
-    page.click("button.resume")
-    until(lambda: daemon.slot()["run"]["id"] > run)
-    assert daemon.api(f"/runs/{run + 1}")[1]["operator"] == "Mei"
 
 
 def test_every_answer_and_kind_of_value_has_a_word(page, serve):

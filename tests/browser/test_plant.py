@@ -1,7 +1,7 @@
 """The backlog, and a unit's runs on other stations."""
+from support.outbox import simulate_and_send
 from support.postgres import Plant, Server
 from support.recipes import overlay
-from support.station import simulate
 
 PANEL = "T320HVN01.2"
 RACK = "<b>rack</b> 1"
@@ -11,8 +11,8 @@ def test_the_page_follows_the_plant(serve, page, tmp_path):
     overlay(tmp_path / "recipes", PANEL, plans={"line": {"requires": "aging"}})
     with Server() as server:
         plant = Plant(server, tmp_path).set_up()
-        simulate(tmp_path / "rack.db", PANEL, "--plan", "aging", "--name", RACK, "--plant",
-                 plant.file())
+        simulate_and_send(tmp_path / "rack.db", plant.file(), PANEL, "--plan", "aging", "--name",
+                          RACK)
         daemon = serve("--fast", "--plant", plant.file(), "--recipes", tmp_path / "recipes")
         page.open(daemon, "history?serial=SN1")
         page.await_texts("#outbox a", "Plant: all sent")
@@ -26,8 +26,7 @@ def test_the_page_follows_the_plant(serve, page, tmp_path):
 
         page.expects_failed_requests = True
         page.go("")
-        page.choose("#panel", PANEL)
-        page.choose("#plan", "line")
+        page.choose_line_plan(PANEL)
         page.scan("SN2")
         page.await_text("#refusal", "SN2 must pass 'aging' first")
 
@@ -38,8 +37,7 @@ def test_the_page_follows_the_plant(serve, page, tmp_path):
         page.await_text("#outbox-troubles li", "Connection refused")
         page.await_text("#elsewhere p", "cannot be asked")
         assert page.barriers() == []
-        page.resize(360)
-        assert not page.overflows()
+        page.assert_fits(360)
 
         server.start()
         page.await_texts("#outbox a", "Plant: all sent")

@@ -28,9 +28,7 @@ def daemon(tmp_path_factory):
 
 def assert_fit_for_all(page):
     assert page.barriers() == []
-    for width in (360, 1280):
-        page.resize(width)
-        until(lambda: not page.overflows(), f"the page to fit {width} pixels")
+    page.assert_fits(360, 1280)
 
 
 def test_history_is_searched(daemon, page):

@@ -40,8 +40,7 @@ def test_a_label_leads_to_a_verdict_without_a_click(page, serve):
 def test_a_scan_starts_a_run_wherever_the_focus_is(page, serve):
     daemon = serve("--fast")
     page.open(daemon)
-    page.choose("#panel", PANEL)
-    page.choose("#plan", "line")
+    page.choose_line_plan(PANEL)
     page.focus("#operator")
     page.type("王小明")
     page.focus("#lot")
@@ -74,8 +73,7 @@ def test_a_scan_starts_a_run_wherever_the_focus_is(page, serve):
 def test_a_double_scan_is_one_run_and_a_retest_shows_the_earlier_one(page, serve):
     daemon = serve("--fast")
     page.open(daemon)
-    page.choose("#panel", PANEL)
-    page.choose("#plan", "line")
+    page.choose_line_plan(PANEL)
     page.choose("#fault", "inrush-high")
     page.scan("SN-1")
     page.await_texts(".verdict", "FAIL")
@@ -92,8 +90,7 @@ def test_a_double_scan_is_one_run_and_a_retest_shows_the_earlier_one(page, serve
 def test_a_scan_whose_answer_was_lost_can_be_repeated_safely(page, serve):
     daemon = serve("--fast")
     page.open(daemon)
-    page.choose("#panel", PANEL)
-    page.choose("#plan", "line")
+    page.choose_line_plan(PANEL)
     page.run("const real = fetch; window.fetch = async (...request) => {"
              " window.fetch = real; await real(...request); throw new TypeError(); }")
     page.scan("SN-1")

@@ -22,8 +22,7 @@ def test_signing_in_and_out(page, serve, tmp_path):
     sign_in(page, tokens["mei"])
     page.await_station()
     page.reload()
-    page.choose("#panel", PANEL)
-    page.choose("#plan", "line")
+    page.choose_line_plan(PANEL)
     page.scan("SN-1")
     page.await_texts(".verdict", "PASS")
     assert page.texts("#sign-out") == ["Sign out mei"]

@@ -1,10 +1,10 @@
 """What the tiles show, and what their buttons do."""
 import re
 import signal
-from urllib.parse import urlsplit
 
 import pytest
 
+from support.network import free_port
 from support.station import PATIENCE, until
 
 PANEL = "P320HVN04.0"
@@ -28,9 +28,7 @@ def test_a_fail_says_by_how_much_and_an_error_blames_the_station(page, serve):
     assert erred["reason"] in error and "station is at fault" in error
     assert "station is at fault" not in fail
     assert page.barriers() == []
-    for width in (1280, 360):
-        page.resize(width)
-        assert not page.overflows()
+    page.assert_fits(1280, 360)
 
     # A dropout also cuts the aging short, which is not the fault to show.
     dropout = daemon.result(daemon.start(panel=PANEL, serial="D", slot=2, plan="aging",
@@ -113,29 +111,32 @@ def test_sixty_four_slots_fit_the_screen(page, serve):
     assert page.barriers() == []
     page.click(".restore")
     page.await_texts(".cell:nth-child(7) .badge", "ERROR")
-    page.resize(360)
-    assert not page.overflows()
+    page.assert_fits(360)
 
 
-def test_aging_that_was_stopped_is_resumed_from_its_page(page, serve):
+def test_aging_that_was_stopped_is_resumed_from_its_page_by_a_new_operator(page, serve):
     daemon = serve("--time-lapse")
-    run = daemon.start(panel=PANEL, serial="SN-1", plan="aging")
+    run = daemon.start(panel=PANEL, serial="SN-1", plan="aging", operator="day shift")
     until(lambda: daemon.slot()["run"]["elapsed"] > 400)
     daemon.api(f"/runs/{run}/abort", {})
     daemon.result(run)
     page.open(daemon)
+    page.focus("#operator")
+    page.type("Mei")
     page.click(".details")
     page.await_texts("button.resume", "Resume")
     page.click("button.resume")
     page.await_texts(".verdict", "TESTING")
     until(lambda: daemon.slot()["run"]["progress"])
     daemon.api(f"/runs/{run + 1}/abort", {})
-    assert "resumed from run 1" in daemon.result(run + 1)["warnings"][0]
+    record = daemon.result(run + 1)
+    assert "resumed from run 1" in record["warnings"][0] and record["operator"] == "Mei"
 
 
 def test_a_lost_station_leaves_no_pass_and_is_found_again(page, serve):
     page.expects_failed_requests = True
-    daemon = serve("--fast")
+    address = f"127.0.0.1:{free_port()}"
+    daemon = serve("--fast", listen=address)
     daemon.result(daemon.start(panel=PANEL, serial="SN-1"))
     page.open(daemon)
     page.choose("#plan", "line")
@@ -154,7 +155,7 @@ def test_a_lost_station_leaves_no_pass_and_is_found_again(page, serve):
     assert page.texts("#lost")
     assert not re.search("PASS|Safe", page.texts("body")[0])
 
-    serve("--fast", "--slots", 2, listen=urlsplit(daemon.url).netloc)
+    serve("--fast", "--slots", 2, listen=address)
     page.await_texts(".verdict", "READY", "READY")
     assert page.texts("#lost") == []
     assert page.value("#plan") == "line"

@@ -140,6 +140,20 @@ class Fixture:
     def outputs(self):
         return [supply.held[Rd6006.OUTPUT] for supply in self.supplies]
 
+    def await_reads(self, name, level, seconds):
+        """Until the station has been reading the line at that level for so long."""
+        number = self.first_line + LINES.index(name)
+        gpio_filter = f"{TRACING}/events/gpio/gpio_value/filter"
+
+        def span():
+            times = re.findall(rf" (\d+\.\d+): gpio_value: {number} get {level}",
+                               self.guest.run(f"cat {TRACING}/trace"))
+            return float(times[-1]) - float(times[0]) if times else 0
+
+        self.guest.write(gpio_filter, f"get == 0 || gpio == {number}")
+        self.guest.wait_until(lambda: span() >= seconds, f"{name} to be read")
+        self.guest.write(gpio_filter, "get == 0")
+
     def hold_probe(self):
         self.guest.write(HOLD, "")
 
@@ -165,6 +179,8 @@ class Fixture:
                 name, value = "pwm", int(int(found[1]) > 0 and found[2] == "1")
             elif found := re.match(r"smbus_write: .* c=(\w+) BYTE_DATA l=1 \[(\w+)\]", text):
                 name, value = "vcom", (int(found[1], 16), int(found[2], 16))
+            elif re.match(r"gpio_value: \d+ get", text):
+                continue
             else:
                 name, value = "hpd", int(re.fullmatch(r"tracing_mark_write: hpd (\d)", text)[1])
             events.append(Event(float(time), name, value))

@@ -262,9 +262,10 @@ def test_a_batch_powers_no_unit_until_the_lid_was_opened_and_closed(guest, fixtu
     for serial in ("SN1", "SN2"):
         guest.wait_until(lambda: waiting() == serial, "the wait for the lid")
         fixture.clear_trace()
-        guest.run("sleep 1")
+        # Each for longer than the 0.5 s that tell a lid from a bouncing switch.
+        fixture.await_reads("interlock", 1, 0.7)
         fixture.pull({"interlock": 0})
-        guest.run("sleep 1")
+        fixture.await_reads("interlock", 0, 0.7)
         assert waiting() == serial and fixture.edges(TO_PANEL) == []
         fixture.pull({"interlock": 1})
     assert batch.process.wait()[0] == 0

@@ -96,6 +96,10 @@ class Page:
     def choose(self, selector, value):
         Select(self.find(selector)).select_by_value(value)
 
+    def choose_line_plan(self, panel):
+        self.choose("#panel", panel)
+        self.choose("#plan", "line")
+
     def value(self, selector):
         return self.find(selector).get_property("value")
 
@@ -129,6 +133,9 @@ class Page:
             " violations.filter(({impact}) => ['serious', 'critical'].includes(impact))"
             ".map(({id, nodes}) => [id, nodes.map(({html}) => html.slice(0, 120))]))")
 
-    def overflows(self):
-        return self.run("const {scrollWidth, clientWidth} = document.documentElement;"
-                        "return scrollWidth > clientWidth")
+    def assert_fits(self, *widths):
+        """With no scrolling sideways. Charts take a moment to follow the window."""
+        for width in widths:
+            self.resize(width)
+            until(lambda: self.run("const {scrollWidth, clientWidth} = document.documentElement;"
+                                   "return scrollWidth <= clientWidth"), f"a fit in {width} pixels")

@@ -59,6 +59,10 @@ class _Mes(BaseHTTPRequestHandler):
         record = json.loads(body)["data"]
         status = self.server.answer(record)
         self.server.messages.append(Message(self.path, self.headers, body, record, status))
+        if status is None:
+            self.rfile.read()  # until the station hangs up
+            self.close_connection = True
+            return
         echo = str(self.headers).encode()
         self.send_response(status)
         self.send_header("Location", "/elsewhere")
@@ -71,7 +75,7 @@ class _Mes(BaseHTTPRequestHandler):
 
 
 def mes(tls=None):
-    """Keeps `messages`, and gives each the status that its `answer` makes of the record."""
+    """Keeps `messages`. `answer` makes a status of each record, or None for silence."""
     server = ThreadingHTTPServer(("127.0.0.1", 0), _Mes)
     if tls:
         server.socket = tls.wrap_socket(server.socket, server_side=True)

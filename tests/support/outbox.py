@@ -2,7 +2,7 @@
 import json
 
 from support.history import write_history
-from support.station import lcmstation
+from support.station import lcmstation, simulate
 
 
 def backlog(database, destination="database"):
@@ -14,6 +14,13 @@ def backlog(database, destination="database"):
 def send(database, plant_file, *arguments, **options):
     return lcmstation("plant", "send", "--db", database, "--plant", plant_file, *arguments,
                       **options)
+
+
+def simulate_and_send(database, plant_file, *arguments, **options):
+    """`run` alone gives its upload only 2 s. Takes what `simulate` takes; returns the record."""
+    _, record = simulate(database, *arguments, "--plant", plant_file, **options)
+    send(database, plant_file, check=True)
+    return record
 
 
 def send_history(database, plant_file, runs, **options):

@@ -17,8 +17,11 @@ _direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
 def lcmstation(*arguments, **options):
-    return subprocess.run([LCMSTATION, *map(str, arguments)], capture_output=True,
+    done = subprocess.run([LCMSTATION, *map(str, arguments)], capture_output=True,
                           encoding="utf-8", timeout=PATIENCE, **options)
+    # A sanitizer exits with 1, as a failed unit does.
+    assert done.returncode >= 0 and "Sanitizer" not in done.stderr, done.stderr
+    return done
 
 
 def simulate(database, panel, *arguments, serial="SN1", fast=True):
@@ -26,7 +29,6 @@ def simulate(database, panel, *arguments, serial="SN1", fast=True):
     done = lcmstation("run", "--sim", *(["--fast"] if fast else []), "--json", "--db", database,
                       "--panel", panel, "--serial", serial, *arguments)
     assert done.stdout, done.stderr
-    assert "Sanitizer" not in done.stderr, done.stderr
     return done.returncode, json.loads(done.stdout)
 
 
@@ -82,10 +84,10 @@ class Daemon:
         return self
 
     def __exit__(self, kind, *_):
-        if self.process.poll() is None:
+        """Only SIGKILL, which some tests send, excuses an unclean end."""
+        with self.process.stdout:
             status = self.stop()
-            assert kind or status == 0
-        self.process.stdout.close()
+        assert kind or status in (0, -signal.SIGKILL), f"the daemon ended with {status}"
 
     def stop(self, number=signal.SIGTERM):
         self.process.send_signal(number)

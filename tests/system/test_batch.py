@@ -109,11 +109,13 @@ def test_summary_and_junit(tmp_path):
         ("<U0>", []), ("<U1>", ["failure"]), ("<U2>", ["error"]), ("<U3>", [])]
 
 
-def test_64_slots_age_at_once_and_a_fault_in_one_leaves_the_rest_alone(tmp_path):
-    rows = [f"U{slot},G156HAN02.0,aging,{slot},{'aging-dropout=900' * (slot == 17)}\n"
+def test_64_slots_age_and_a_fault_in_one_leaves_the_rest_alone(tmp_path):
+    aging = {"duration": "3 min", "patterns": ["white", "black"]}
+    overlay(tmp_path, "G156HAN02.0", plans={"brief": ["power-on", {"aging": aging}]})
+    rows = [f"U{slot},G156HAN02.0,brief,{slot},{'aging-dropout=90' * (slot == 17)}\n"
             for slot in range(1, 65)]
     found = records(batch(tmp_path, "serial,panel,plan,slot,inject\n" + "".join(rows),
-                          "--slots", 64, "--json"))
+                          "--slots", 64, "--recipes", tmp_path, "--json"))
     assert [each["slot"] for each in found] == [str(slot) for slot in range(1, 65)]
     assert [each["verdict"] for each in found] == ["pass"] * 16 + ["fail"] + ["pass"] * 47
     assert all(each["simulation"]["breaches"] == [] for each in found)

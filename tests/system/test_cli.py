@@ -8,8 +8,9 @@ import subprocess
 
 import pytest
 
+from support.network import closed_port
 from support.paths import LCMSTATION
-from support.recipes import shipped
+from support.recipes import shipped, with_plan
 from support.station import PATIENCE, Daemon, lcmstation, simulate, until
 
 RUN = ["run", "--sim", "--fast", "--panel", "T320HVN01.2"]
@@ -88,11 +89,11 @@ def test_a_report_that_cannot_be_written_is_no_success(database):
     assert done.returncode == 3 and b"cannot write" in done.stderr
 
 
-def test_progress_shows_on_a_terminal_and_leaves_json_alone(database):
+def test_progress_shows_on_a_terminal_and_leaves_json_alone(database, tmp_path):
+    plan = with_plan(tmp_path, "G156HAN02.0", ["inrush", "power-on"])
     near, far = pty.openpty()
-    with subprocess.Popen([LCMSTATION, "run", "--sim", "--json", "--panel", "G156HAN02.0",
-                           "--serial", "A", "--db", database],
-                          stdout=subprocess.PIPE, stderr=far) as process:
+    with subprocess.Popen([LCMSTATION, "run", "--sim", "--json", "--panel", *plan, "--serial", "A",
+                           "--db", database], stdout=subprocess.PIPE, stderr=far) as process:
         os.close(far)
         screen = b""
         with open(near, "rb", buffering=0) as terminal, pytest.raises(OSError):
@@ -114,7 +115,8 @@ def test_run_and_report_go_through_a_daemon(database):
                 lcmstation("report", 1, "--format", "html", "--db", database).stdout)
         done = lcmstation("run", *remote, "--panel", "NOSUCH", "--serial", "R2")
         assert done.returncode == 2 and "unknown panel" in done.stderr
-    assert lcmstation("report", 1, *remote).returncode == 3
+    with closed_port() as port:
+        assert lcmstation("report", 1, "--server", f"http://127.0.0.1:{port}/").returncode == 3
 
 
 def test_a_signal_stops_a_run_that_goes_through_a_daemon(database):

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from support.http import assert_problem, connect, fetch
+from support.network import free_port
 from support.station import PATIENCE, Daemon, lcmstation, until
 from support.tls import make_certificate
 from support.tokens import add_token, bearer, revoke
@@ -123,7 +124,8 @@ def test_without_its_store_the_daemon_stays_closed_and_can_stop_a_run(database, 
 
 def test_a_session_lasts_through_a_restart_until_it_is_ended(database):
     token = add_token(database, "Mei", "operator")
-    with Daemon(database, "--sim") as daemon:
+    address = f"127.0.0.1:{free_port()}"
+    with Daemon(database, "--sim", listen=address) as daemon:
         assert_problem(call(daemon, "POST", "/session", body={"token": "lcm_wrong"}), 401)
         answer = call(daemon, "POST", "/session", body={"token": f" {token}\n"})
         assert {"HttpOnly", "SameSite=Strict"} <= set(answer.headers["Set-Cookie"].split("; "))
@@ -132,7 +134,7 @@ def test_a_session_lasts_through_a_restart_until_it_is_ended(database):
     for hidden in token, secret:
         assert hidden[4:].encode() not in database.read_bytes()
 
-    with Daemon(database, "--sim", listen=urlsplit(daemon.url).netloc) as daemon:
+    with Daemon(database, "--sim", listen=address) as daemon:
         assert read(daemon, "/session", first) == {**NOBODY, "name": "Mei", "role": "operator"}
         assert read(daemon, "/session", bearer(secret)) == NOBODY
         assert read(daemon, "/session", {"Cookie": f"{name}={token}"}) == NOBODY

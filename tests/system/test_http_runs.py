@@ -63,7 +63,7 @@ def test_a_stop_does_not_need_the_store(database, tmp_path):
     with Daemon(database, "--sim") as daemon:
         run = daemon.start(panel=PANEL, serial="A", plan="aging")
         database.rename(tmp_path / "moved")
-        assert_problem(fetch(daemon, "GET", "/healthz"), 503, "r.db")
+        assert_problem(fetch(daemon, "GET", "/healthz"), 503, database.name)
         assert daemon.api(f"/runs/{run}/abort", {}) == (202, {"id": run, "verdict": None})
         until(lambda: daemon.slot()["state"] == "idle")
         assert daemon.slot()["powered"] is False

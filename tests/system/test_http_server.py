@@ -74,7 +74,7 @@ def test_its_own_page_and_plain_clients_start_runs(daemon):
 def test_a_port_in_use_is_named(daemon, tmp_path):
     address = urlsplit(daemon.url).netloc
     done = lcmstation("serve", "--sim", "--db", tmp_path / "other.db", "--listen", address)
-    assert done.returncode != 0
+    assert done.returncode == 3
     assert address in done.stderr and "in use" in done.stderr
 
 

@@ -28,11 +28,8 @@ def test_the_stored_recipe_is_the_one_that_was_run(tmp_path, database):
     text = one(database, "SELECT body FROM texts JOIN runs ON recipe = texts.id")
     assert "The shipped min is none and max is 2000 mA" in text
 
-    def essence(recipe):
-        return lcmstation("check", "--json", recipe).stdout
-
     (tmp_path / "stored").write_text(text, "utf-8")
-    assert essence(tmp_path / "stored") == essence(NOTEBOOK) != ""
+    assert simulate(database, tmp_path / "stored")[1]["steps"] == record["steps"]
 
 
 @pytest.mark.parametrize("lines, cause", [

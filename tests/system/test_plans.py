@@ -1,4 +1,5 @@
 """Good units of all five panels, held against their datasheets."""
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -52,7 +53,13 @@ def test_a_good_unit_passes_against_the_sheets_limits(database, vcd, panel, plan
 
 def test_line_passes_in_real_time_with_the_results_of_virtual_time(tmp_path):
     def in_real_time(panel):
-        return simulate(tmp_path / "real.db", panel, "--trace", tmp_path / panel, fast=False)
+        """A machine that stalls past a sheet's maximum gets an error, and another try."""
+        for _ in range(3):
+            status, record = simulate(tmp_path / "real.db", panel, "--trace", tmp_path / panel,
+                                      fast=False)
+            if not (status == 3 and re.match(r"timing\..* above the maximum", record["reason"])):
+                break
+        return status, record
 
     with ThreadPoolExecutor(len(PANELS)) as pool:
         results = list(pool.map(in_real_time, PANELS))

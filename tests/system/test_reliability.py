@@ -1,6 +1,5 @@
 """On/off cycling and the powered runs in a chamber."""
 import json
-import os
 import subprocess
 
 import pytest
@@ -124,12 +123,14 @@ def test_a_cycle_without_a_start_is_named(database):
 
 
 def run_and_weigh(database, panel, plan):
-    """Returns the record and the peak resident memory in kB."""
-    with subprocess.Popen([LCMSTATION, "run", "--sim", "--fast", "--json", "--db", database,
-                           "--panel", panel, "--plan", plan, "--serial", "SN1"],
-                          stdout=subprocess.PIPE) as process:
-        record = json.load(process.stdout)
-        return record, os.wait4(process.pid, 0)[2].ru_maxrss
+    """Returns the record and the peak resident memory in kB.
+
+    Through `time`, since a child of this process would start with Python's far higher peak.
+    """
+    done = subprocess.run(["/usr/bin/time", "-f", "%M", LCMSTATION, "run", "--sim", "--fast",
+                           "--json", "--db", database, "--panel", panel, "--plan", plan,
+                           "--serial", "SN1"], capture_output=True)
+    return json.loads(done.stdout), int(done.stderr.split()[-1])
 
 
 @pytest.mark.long

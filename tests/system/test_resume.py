@@ -5,11 +5,13 @@ import pytest
 
 from support import trace
 from support.recipes import changed
-from support.station import Daemon, lcmstation, measured, measurements, report, simulate, until
+from support.station import (CELL, MONITOR, Daemon, lcmstation, measured, measurements, report,
+                             simulate, until)
 from support.store import one
 
-PANEL = "P320HVN04.0"
+PANEL = CELL
 AGING = 61 * 60
+CYCLING = {"panel": MONITOR, "plan": "onoff"}
 
 
 def checkpoint(database):
@@ -26,9 +28,11 @@ def interrupt(database, number=signal.SIGKILL, panel=PANEL, plan="aging"):
     return checkpoint(database)
 
 
-def resume(database, *arguments, serial="SN1"):
-    return lcmstation("run", "--sim", "--fast", "--db", database, "--panel", PANEL, "--plan",
-                      "aging", "--serial", serial, "--resume", *arguments)
+def refusal(database, *arguments, serial="SN1", panel=PANEL, plan="aging"):
+    done = lcmstation("run", "--sim", "--fast", "--db", database, "--panel", panel, "--plan", plan,
+                      "--serial", serial, "--resume", *arguments)
+    assert done.returncode == 2
+    return done.stderr
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGTERM])
@@ -48,21 +52,19 @@ def test_aging_goes_on_from_its_checkpoint_and_the_gap_does_not_count(database, 
     assert measured(first, "aging.duration") >= done - 1e-6
     assert max(max(each["x"]) for each in aging["series"]) > done - 20
 
-    again = resume(database)
-    assert again.returncode == 2 and "finished this plan" in again.stderr
+    assert "finished this plan" in refusal(database)
     assert lcmstation("db", "check", "--db", database).returncode == 0
 
 
 def test_nothing_is_resumed_for_another_unit_another_recipe_or_after_a_fail(tmp_path, database):
-    interrupt(database)
-    assert "no aborted run of this unit" in resume(database, serial="SN2").stderr
+    interrupt(database, **CYCLING)
+    assert "no aborted run of this unit" in refusal(database, serial="SN2", **CYCLING)
 
-    changed(tmp_path, PANEL, ("max: 0.74 A", "max: 0.7 A"))
-    assert "the recipe has changed" in resume(database, "--recipes", tmp_path).stderr
+    changed(tmp_path, MONITOR, ("max: 1.28 A", "max: 1.2 A"))
+    assert "the recipe has changed" in refusal(database, "--recipes", tmp_path, **CYCLING)
 
-    assert simulate(database, PANEL, "--inject", "current-high")[0] == 1
-    done = resume(database)
-    assert done.returncode == 2 and "the unit has failed" in done.stderr
+    assert simulate(database, MONITOR, "--inject", "current-high")[0] == 1
+    assert "the unit has failed" in refusal(database, **CYCLING)
 
 
 def test_a_daemon_resumes_by_itself_only_when_told_to(database):
@@ -77,9 +79,9 @@ def test_a_daemon_resumes_by_itself_only_when_told_to(database):
 
 
 def test_cycling_goes_on_from_its_checkpoint(database):
-    done = interrupt(database, panel="M320QAN02.1", plan="onoff")
+    done = interrupt(database, **CYCLING)
     with Daemon(database, "--sim", "--fast") as daemon:
-        run = daemon.start(panel="M320QAN02.1", serial="SN1", plan="onoff", resume=True)
+        run = daemon.start(**CYCLING, serial="SN1", resume=True)
         until(lambda: (daemon.slot()["run"]["progress"] or 0) * 30000 > done + 2)
         daemon.api(f"/runs/{run}/abort", {})
         record = daemon.result(run)

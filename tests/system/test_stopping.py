@@ -7,7 +7,10 @@ import pytest
 
 from support import trace
 from support.paths import LCMSTATION
-from support.station import PATIENCE, Daemon, lcmstation, measurements, report, simulate, until
+from support.recipes import with_plan
+from support.sheets import OFF_TIME
+from support.station import (MONITOR, PATIENCE, Daemon, lcmstation, measurements, report, simulate,
+                             until)
 
 PANEL = "G156HAN02.0"  # the quickest to come up in real time
 
@@ -70,16 +73,17 @@ def test_a_killed_run_keeps_its_steps_and_is_closed_by_the_next(database):
 def test_the_off_time_holds_between_runs_of_one_process(database, vcd):
     with Daemon(database, "--sim", "--fast", "--trace", vcd) as daemon:
         for _ in range(3):
-            run = daemon.start(panel="M320QAN02.1", serial="SN1")
+            run = daemon.start(panel=MONITOR, serial="SN1")
             assert daemon.result(run)["verdict"] == "pass"
     edges = trace.read(vcd)[1]
     assert len(trace.cycles(edges)) >= 6
-    trace.assert_by_the_sheet("M320QAN02.1", edges)
+    trace.assert_by_the_sheet(MONITOR, edges)
 
 
-def test_the_off_time_holds_between_processes(database, vcd):
+def test_the_off_time_holds_between_processes(database, vcd, tmp_path):
     """A trace begins with its process, which is after the last one's power-off."""
+    plan = with_plan(tmp_path, MONITOR, ["power-on"])
     for _ in range(2):
-        assert simulate(database, PANEL, "--trace", vcd, fast=False)[0] == 0
-        assert trace.read(vcd)[1][0][1] == "+vdd"
-        assert trace.read(vcd)[1][0][0] >= 0.5
+        simulate(database, *plan, "--trace", vcd, fast=False)
+        seconds, edge = trace.read(vcd)[1][0]
+        assert edge == "+vdd" and seconds >= OFF_TIME[MONITOR]

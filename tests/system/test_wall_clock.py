@@ -7,6 +7,7 @@ from pytest import approx
 
 from support import trace
 from support.host_faults import host_faults
+from support.recipes import overlay
 from support.station import PATIENCE, Daemon, until
 
 PANEL = "G156HAN02.0"  # the quickest in real time
@@ -21,9 +22,12 @@ def test_a_clock_that_keeps_stepping_leaves_a_run_alone(database, vcd, tmp_path)
         controls.clock_step = next(steps)
         return daemon.slot()["run"]["verdict"]
 
-    with Daemon(database, "--sim", "--trace", vcd, env=environment) as daemon:
+    # These steps wait for a scope, a supply, a monitor and a probe.
+    overlay(tmp_path, PANEL, plans={"brief": ["inrush", "power-on", "currents", "luminance"]})
+    with Daemon(database, "--sim", "--recipes", tmp_path, "--trace", vcd,
+                env=environment) as daemon:
         began = time.monotonic()
-        run = daemon.start(panel=PANEL, serial="SN1")
+        run = daemon.start(panel=PANEL, serial="SN1", plan="brief")
         until(step_and_look, "the verdict")
         elapsed = time.monotonic() - began
         record = daemon.result(run)

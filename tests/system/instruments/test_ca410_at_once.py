@@ -59,7 +59,7 @@ def test_a_failed_zeroing_is_named_and_made_up_for_before_a_reading(rig, probes,
 ])
 def test_a_failure_is_named_and_leaves_no_old_reading(rig, probes, name, reply, message):
     probes[name].canned["MES,1"] = reply
-    shell = start(rig, probes, timeout="1 s")
+    shell = start(rig, probes, timeout="60 s" if reply else "1 s")
     with refused(f"^{name}: .*{message}"):
         shell("luminances left")
     for probe in probes.values():

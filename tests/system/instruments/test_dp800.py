@@ -86,8 +86,9 @@ def test_a_trip_is_reported_and_cleared(shell, supply):
                                   ":OUTP:OVP", ":OUTP:OCP", ":OUTP"])
 def test_every_setting_is_read_back(shell, supply, name):
     supply.stuck = {name}
-    with refused("reads back as 1 |did not switch on"):
+    with refused("did not switch on" if supply.held[name, 2] == "OFF" else "reads back as 1 "):
         shell("apply psu 12 0.24 13.2 0.5")
+        assert name == ":OUTP"
         shell("output psu 1")
 
 

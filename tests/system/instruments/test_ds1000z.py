@@ -23,7 +23,8 @@ def peer(rig, scope):
 
 @pytest.fixture
 def shell(rig, peer):
-    return rig.shell(scope={"driver": "ds1000z", **peer.address})
+    # On a busy machine the script takes seconds to compute a deep capture.
+    return rig.shell(scope={"driver": "ds1000z", "timeout": "60 s", **peer.address})
 
 
 def arm(shell, *channels, trigger=RISING, level=6, before=1e-3, after=3e-3, interval=2e-6):

@@ -2,6 +2,7 @@
 A Modbus supply that answers late, in halves, wrongly or not at all. "Late" is by order, not by the
 clock: a held reply goes out only when a later request has come.
 """
+import os
 import struct
 
 import pytest
@@ -11,6 +12,7 @@ from support.instruments import Refused, SerialPeer, TcpPeer, refused
 from support.station import until
 
 VOLTAGE, CURRENT, OUTPUT = 10, 11, 18
+LAST_WORD = 999  # a register that no driver reads
 
 
 class Supply:
@@ -149,13 +151,15 @@ def test_replies_of_the_same_shape_are_not_mixed_up(rig, supply, faults, counts)
 
 @pytest.mark.parametrize("settings, expected", [({}, 3), ({"attempts": 2}, 2)])
 def test_a_silent_supply_costs_a_bounded_number_of_requests(rig, supply, settings, expected):
-    plug(rig, supply)
+    adapter = plug(rig, supply)
     supply.faults = ["lost"] * 50
     shell = start(rig, serial_link(rig), timeout="20 ms", **settings)
     with refused("^psu: cannot read register 0 at address 1 on bus: no answer within 20 ms"):
         shell("connect psu")
-    until(lambda: len(supply.requests) >= expected)
-    assert len(supply.requests) == expected
+    # The line keeps its order, so whatever the driver has sent comes before this.
+    os.write(adapter.slave, struct.pack(">BBHH2x", 1, 3, LAST_WORD, 1))
+    until(lambda: (3, LAST_WORD) in supply.requests)
+    assert supply.requests == [(3, 0)] * expected + [(3, LAST_WORD)]
 
 
 def test_off_reaches_a_supply_that_hears_but_does_not_answer(rig, supply):

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from support.http import fetch
-from support.network import mes
+from support.network import closed_port, mes
 from support.outbox import send
 from support.paths import ROOT
 from support.plant_file import write_plant_file, write_secret
@@ -50,8 +50,12 @@ def test_the_example_is_a_plant_file(tmp_path, database):
     for name in "plant.password", "webhook.secret":
         write_secret(tmp_path / name, HUSH)
     simulate(database, PANEL)
-    # With nothing to send, its hosts are not looked up.
-    done = send(database, shutil.copy(ROOT / "daemon/plant.example.yaml", tmp_path))
+    example = (ROOT / "daemon/plant.example.yaml").read_text()
+    with closed_port() as port:
+        (tmp_path / "plant.yaml").write_text(
+            example.replace("host: plant.example", f"host: 127.0.0.1\n  port: {port}")
+            .replace("mes.example", f"127.0.0.1:{port}"))
+        done = send(database, tmp_path / "plant.yaml")  # with nothing to send
     assert done.returncode == 0, done.stderr
 
 

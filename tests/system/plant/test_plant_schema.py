@@ -9,10 +9,10 @@ import psycopg2.errors
 import pytest
 
 from support.history import measurement, micros, step, unit
-from support.outbox import send_history
+from support.outbox import send_history, simulate_and_send
 from support.paths import ROOT
 from support.postgres import STATION_PASSWORD, Plant
-from support.station import lcmstation, simulate, until
+from support.station import TV, lcmstation, simulate, until
 
 MIGRATIONS = sorted((ROOT / "daemon/plant/migrations").glob("*.sql"))
 PASS, FAIL = step("s", measurement(1, high=5)), step("s", measurement(9, high=5))
@@ -31,7 +31,7 @@ def test_init_may_be_run_twice_and_by_several_at_once(server, tmp_path):
 
 
 def test_an_older_schema_is_migrated_with_its_runs(plant, database):
-    simulate(database, "T320HVN01.2", "--plant", plant.file())
+    simulate_and_send(database, plant.file(), TV)
     plant.query("DROP VIEW lcm.unit_history, lcm.production_runs CASCADE;"
                 "DROP FUNCTION lcm.history, lcm.rfc3339;"
                 "DELETE FROM lcm.migrations WHERE version = 3")
@@ -43,7 +43,7 @@ def test_a_newer_schema_is_left_alone_and_still_takes_runs(plant, database):
     plant.query("INSERT INTO lcm.migrations VALUES (99)")
     done = plant.init()
     assert done.returncode == 3 and "newer lcmstation" in done.stderr
-    simulate(database, "T320HVN01.2", "--plant", plant.file())
+    simulate_and_send(database, plant.file(), TV)
     assert plant.count() == 1
 
 
@@ -62,14 +62,14 @@ def test_an_owner_who_is_no_superuser_can_init(plant, server, tmp_path, database
     server.query("postgres", "CREATE ROLE keeper LOGIN PASSWORD %s", STATION_PASSWORD)
     own = Plant(server, tmp_path, "OWNER keeper")
     assert lcmstation("plant", "init", "--plant", own.file(user="keeper")).returncode == 0
-    simulate(database, "T320HVN01.2", "--plant", own.file(user=plant.user))
+    simulate_and_send(database, own.file(user=plant.user), TV)
     assert own.column("SELECT sent_by FROM lcm.runs") == [plant.user]
     done = lcmstation("plant", "init", "--plant", own.file(user=plant.user))
     assert done.returncode == 3 and "owns the database" in done.stderr
 
 
 def test_a_station_can_add_but_not_alter(plant, database):
-    _, record = simulate(database, "T320HVN01.2", "--plant", plant.file(), "--inject", "short")
+    record = simulate_and_send(database, plant.file(), TV, "--inject", "short")
     login = {"user": plant.user, "password": STATION_PASSWORD}
     tables = plant.column("SELECT schemaname || '.' || tablename FROM pg_tables"
                           " WHERE schemaname LIKE 'lcm%'")
@@ -174,16 +174,17 @@ def test_a_retest_gives_the_values_that_the_first_attempt_never_reached(plant, d
 
 def test_a_station_cannot_slip_its_own_code_into_the_intake(plant):
     plant.query(f"CREATE SCHEMA own AUTHORIZATION {plant.user}")
+    login = {"user": plant.user, "password": STATION_PASSWORD}
     plant.query("CREATE FUNCTION own.current_setting(text) RETURNS text LANGUAGE plpgsql"
-                " AS $$ BEGIN RAISE 'run as %', current_user; END $$;"
-                "SET search_path = own, pg_catalog; SELECT lcm.add_runs('[]', '[]')",
-                user=plant.user, password=STATION_PASSWORD)
-    assert plant.column("SELECT count(*) FROM pg_proc WHERE proname = 'current_setting'"
-                        " AND pronamespace = 'own'::regnamespace") == [1]
+                " AS $$ BEGIN RAISE 'run as %', current_user; END $$", **login)
+    own_first = "SET search_path = own, pg_catalog; "
+    with pytest.raises(psycopg2.errors.RaiseException, match=f"run as {plant.user}"):
+        plant.query(own_first + "SELECT current_setting('synchronous_commit')", **login)
+    assert plant.query(own_first + "SELECT lcm.add_runs('[]', '[]')", **login) == [(0,)]
 
 
 def test_two_stations_can_open_one_month_at_once(plant, database):
-    record = json.dumps([simulate(database, "T320HVN01.2")[1]])
+    record = json.dumps([simulate(database, TV)[1]])
     with plant.server.connect(plant.name) as first, ThreadPoolExecutor() as pool:
         first.cursor().execute("SELECT lcm.add_runs(%s, '[]')", [record])
         second = pool.submit(plant.column, "SELECT lcm.add_runs(%s, '[]')", record)

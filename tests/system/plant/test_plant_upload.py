@@ -8,7 +8,7 @@ from support.history import unit, write_history
 from support.http import fetch
 from support.network import closed_port, relay, silent_port
 from support.openapi import validate
-from support.outbox import backlog, send
+from support.outbox import backlog, send, simulate_and_send
 from support.plant_file import write_plant_file
 from support.postgres import Plant
 from support.station import Daemon, lcmstation, simulate, until
@@ -53,6 +53,15 @@ def test_a_run_arrives_whole_and_marked(plant, database):
         "  ORDER BY position), '[]') FROM lcm.measurements AS m"
         "  WHERE (m.run, m.step, m.step_name) = (s.run, s.step, s.name)))"
         " FROM lcm.steps AS s ORDER BY step") == record["steps"]
+
+
+def test_a_single_run_is_sent_before_its_command_ends(plant, tmp_path):
+    """It has 2 s for that, so a busy machine may need more than one try."""
+    for attempt in range(10):
+        simulate(tmp_path / f"{attempt}.db", PANEL, "--plant", plant.file())
+        if backlog(tmp_path / f"{attempt}.db")["waiting"] == 0:
+            break
+    assert plant.count() > 0
 
 
 def test_simulated_runs_stay_home_unless_asked_for(plant, database):
@@ -122,8 +131,9 @@ def test_a_backlog_is_shown_kept_from_pruning_and_sent_in_batches(plant, databas
 
         plant.query(f"ALTER DATABASE {plant.name} CONNECTION LIMIT -1")
         until(lambda: outbox(daemon).items() >= {"waiting": 0, "problem": None}.items())
-    assert plant.column("SELECT count(*) FROM lcm.runs GROUP BY received_at"
-                        " ORDER BY received_at") == [50, 50, 21]
+    # The newest and the oldest go alone if the server is back just between two attempts.
+    assert plant.column("SELECT count(*) FROM lcm.runs GROUP BY received_at ORDER BY received_at"
+                        ) in ([50, 50, 21], [1, 1, 50, 50, 19])
     lcmstation("db", "prune", "--run-days", 0, "--db", database, check=True)
     assert one(database, "SELECT count(*) FROM runs") == 0
 
@@ -207,8 +217,7 @@ def test_a_second_host_stands_in_for_the_first(plant, database, tmp_path):
 
 def test_history_shows_every_station(plant, tmp_path):
     for name, more in ("rack", ["--plan", "aging"]), ("bench", ["--inject", "short"]):
-        simulate(tmp_path / f"{name}.db", PANEL, "--name", name, "--plant", plant.file(), *more)
-        send(tmp_path / f"{name}.db", plant.file(), check=True)
+        simulate_and_send(tmp_path / f"{name}.db", plant.file(), PANEL, "--name", name, *more)
     done = lcmstation("plant", "history", " SN1 ", "--json", "--plant", plant.file())
     runs = json.loads(done.stdout)["runs"]
     assert [(run["station"], run["plan"], run["verdict"], run["simulated"]) for run in runs] == [

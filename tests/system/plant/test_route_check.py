@@ -7,7 +7,7 @@ from support.history import micros, step, unit
 from support.host_faults import host_faults
 from support.network import closed_port, silent_port
 from support.openapi import validate
-from support.outbox import send, send_history
+from support.outbox import send, send_history, simulate_and_send
 from support.plant_file import write_secret
 from support.postgres import Plant, Server
 from support.recipes import overlay
@@ -150,9 +150,8 @@ def test_every_required_plan_must_have_passed(plant, age, tune, recipe, tmp_path
                                          "Soak": ["power-on", "currents"]})
     age("rack")
     assert_refused(tune("--plant", plant.file()), 2, "must pass 'Soak' first")
-    simulate(tmp_path / "rack.db", recipe, "--plan", "soak", "--plant", plant.file())
-    send(tmp_path / "rack.db", plant.file(), check=True)
-    assert [one["plan"] for one in json.loads(tune("--plant", plant.file()).stdout)["route"]] == [
+    simulate_and_send(tmp_path / "rack.db", plant.file(), recipe, "--plan", "soak")
+    assert [run["plan"] for run in json.loads(tune("--plant", plant.file()).stdout)["route"]] == [
         "aging", "Soak"]
 
 
@@ -237,8 +236,9 @@ def test_a_batch_keeps_each_unit_on_its_route(database, recipe):
 def test_a_bad_requirement_names_its_line(tmp_path, plans, line, cause):
     path = tmp_path / "own.yaml"
     path.write_text(f"format: 1\nextends: {PANEL}\nplans:\n{plans}\n")
-    assert_refused(lcmstation("check", path), 2, cause)
-    assert f"own.yaml:{line}:" in lcmstation("check", path).stderr
+    done = lcmstation("check", path)
+    assert_refused(done, 2, cause)
+    assert f"own.yaml:{line}:" in done.stderr
 
 
 def test_check_shows_the_requirement_and_the_shipped_steps(recipe):

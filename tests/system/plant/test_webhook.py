@@ -6,6 +6,7 @@ import ssl
 
 import pytest
 
+from support.faketime import hurried
 from support.network import closed_port, mes
 from support.outbox import backlog, send
 from support.plant_file import write_plant_file, write_secret
@@ -99,6 +100,40 @@ def test_a_verdict_that_looks_like_an_outage_blocks_none(receiver, tmp_path, dat
         receiver.answer = lambda record: 200
         until(lambda: backlog(database, "webhook")["waiting"] == 0)
     assert sorted(message.record["serial"] for message in accepted(receiver)) == list("AABC")
+
+
+def queue_verdict(folder, database, port):
+    """Leaves one in the outbox, and returns a plant file that leads to `port`."""
+    with closed_port() as closed:
+        simulate(database, PANEL, "--plant", hook_file(folder, closed))
+    return hook_file(folder, port)
+
+
+def pauses(messages):
+    """In whole seconds, by the station's clock."""
+    times = sorted(int(message.headers["webhook-timestamp"]) for message in messages)
+    return [later - earlier for earlier, later in zip(times, times[1:])]
+
+
+def test_a_silent_mes_is_given_up_after_30_s_and_gets_the_verdict_later(receiver, tmp_path,
+                                                                        database):
+    receiver.answer = lambda record: None
+    plant_file = queue_verdict(tmp_path, database, receiver.port)
+    with Daemon(database, "--sim", "--plant", plant_file, env=hurried(30)):
+        until(lambda: len(receiver.messages) >= 2, "a second attempt")
+        receiver.answer = lambda record: 200
+        until(lambda: backlog(database, "webhook")["waiting"] == 0)
+    assert pauses(receiver.messages)[0] >= 30
+    assert accepted(receiver) and len({message.body for message in receiver.messages}) == 1
+
+
+def test_a_refused_verdict_is_offered_again_and_again(receiver, tmp_path, database):
+    receiver.answer = lambda record: 422 if len(receiver.messages) < 7 else 200
+    plant_file = queue_verdict(tmp_path, database, receiver.port)
+    with Daemon(database, "--sim", "--plant", plant_file, env=hurried(100)):
+        until(lambda: accepted(receiver), "the eighth offer")
+        until(lambda: backlog(database, "webhook")["waiting"] == 0)
+    assert max(pauses(receiver.messages)) >= 30  # they begin at seconds, and grow
 
 
 def test_each_destination_goes_its_own_way(plant, receiver, tmp_path, database):
