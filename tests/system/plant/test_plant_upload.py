@@ -57,11 +57,12 @@ def test_a_run_arrives_whole_and_marked(plant, database):
 
 def test_a_single_run_is_sent_before_its_command_ends(plant, tmp_path):
     """It has 2 s for that, so a busy machine may need more than one try."""
-    for attempt in range(10):
-        simulate(tmp_path / f"{attempt}.db", PANEL, "--plant", plant.file())
-        if backlog(tmp_path / f"{attempt}.db")["waiting"] == 0:
-            break
-    assert plant.count() > 0
+    def is_sent(store):
+        record = simulate(store, PANEL, "--plant", plant.file())[1]
+        return (backlog(store)["waiting"] == 0 and
+                record["uuid"] in plant.column("SELECT uuid::text FROM lcm.runs"))
+
+    assert any(is_sent(tmp_path / f"{attempt}.db") for attempt in range(5))
 
 
 def test_simulated_runs_stay_home_unless_asked_for(plant, database):
