@@ -5,7 +5,7 @@ import signal
 import pytest
 
 from support.network import free_port
-from support.station import PATIENCE, until
+from support.station import NOTEBOOK, PATIENCE, until
 
 PANEL = "P320HVN04.0"
 
@@ -42,7 +42,7 @@ def test_a_fail_says_by_how_much_and_an_error_blames_the_station(page, serve):
 
 def test_a_live_run_shows_its_progress_and_stops(page, serve):
     daemon = serve()
-    daemon.start(panel=PANEL, serial="SN-1", plan="aging")
+    daemon.start(panel=NOTEBOOK, serial="SN-1", plan="aging")
     page.open(daemon)
     page.await_texts(".verdict, .tile .reason, .power", "TESTING", "aging",
                      "Powered: do not unplug")
@@ -50,7 +50,7 @@ def test_a_live_run_shows_its_progress_and_stops(page, serve):
     left = sum(int(part) * 60 ** place
                for place, part in enumerate(reversed(page.texts(".left")[0].split(":"))))
     assert left == pytest.approx(daemon.slot()["run"]["remaining"], abs=PATIENCE)
-    assert left > 3000  # of an hour's aging
+    assert 1500 < left < 1900  # of half an hour's aging
     assert page.barriers() == []
 
     page.click(".stop")

@@ -10,6 +10,7 @@ import urllib.request
 from support.paths import LCMSTATION
 
 PANELS = ["P320HVN04.0", "P320HVN04.3", "T320HVN01.2", "G156HAN02.0", "M320QAN02.1"]
+# In real time use NOTEBOOK: it is the quickest, and has no maximum that a short stall would break.
 CELL, MODULE, TV, NOTEBOOK, MONITOR = PANELS
 PATIENCE = 120  # seconds; only a hang takes this long
 

@@ -11,11 +11,11 @@ import pytest
 
 from support.http import assert_problem, connect, fetch
 from support.network import free_port
-from support.station import PATIENCE, Daemon, lcmstation, until
+from support.station import NOTEBOOK, PATIENCE, Daemon, lcmstation, until
 from support.tls import make_certificate
 from support.tokens import add_token, bearer, revoke
 
-UNIT = {"panel": "P320HVN04.0", "serial": "A", "plan": "aging"}
+UNIT = {"panel": NOTEBOOK, "serial": "A", "plan": "aging"}
 NOBODY = {"required": True, "name": None, "role": None}
 
 

@@ -12,7 +12,7 @@ import pytest
 from support.http import assert_problem, fetch
 from support.paths import ROOT
 from support.recipes import shipped
-from support.station import Daemon, measured, until
+from support.station import NOTEBOOK, Daemon, measured, until
 
 PANEL = "P320HVN04.0"
 HOSTILE = "=1+1\"'<b>&;面板"
@@ -43,7 +43,7 @@ def report(daemon, run, name):
 
 def test_a_run_is_accepted_then_stopped(database):
     with Daemon(database, "--sim", "--slots", 1) as daemon:
-        unit = {"panel": PANEL, "serial": "A", "plan": "aging"}
+        unit = {"panel": NOTEBOOK, "serial": "A", "plan": "aging"}
         answer = fetch(daemon, "POST", "/api/v1/runs", json.dumps(unit))
         record = json.loads(answer.body)
         assert (answer.status, answer.headers["Location"]) == (202, "/api/v1/runs/1")
@@ -61,7 +61,7 @@ def test_a_run_is_accepted_then_stopped(database):
 
 def test_a_stop_does_not_need_the_store(database, tmp_path):
     with Daemon(database, "--sim") as daemon:
-        run = daemon.start(panel=PANEL, serial="A", plan="aging")
+        run = daemon.start(panel=NOTEBOOK, serial="A", plan="aging")
         database.rename(tmp_path / "moved")
         assert_problem(fetch(daemon, "GET", "/healthz"), 503, database.name)
         assert daemon.api(f"/runs/{run}/abort", {}) == (202, {"id": run, "verdict": None})

@@ -6,7 +6,7 @@ import pytest
 from kernel import debian
 from support.history import measurement, step, unit, write_history
 from support.http import fetch
-from support.station import PATIENCE, Daemon
+from support.station import NOTEBOOK, PATIENCE, Daemon
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,7 @@ def test_metrics_follow_the_station_and_outlast_its_store(database, tmp_path, pr
     write_history(database, [unit("A", bad, panel='面"\\\n'), unit("A", bad, panel='面"\\\n')])
     labels = r'{panel="面\"\\\n",plan="line",slot="1",verdict="fail",simulated="false"}'
     with Daemon(database, "--sim", "--slots", 2) as daemon:
-        daemon.start(panel="P320HVN04.0", serial="B", plan="aging", slot=2)
+        daemon.start(panel=NOTEBOOK, serial="B", plan="aging", slot=2)
         assert scrape(daemon, promtool).items() >= {
             "runs_total" + labels: "2", "units_total" + labels: "1", "store_up": "1",
             'slot_state{slot="1",state="idle"}': "1", 'slot_state{slot="2",state="idle"}': "0",

@@ -8,7 +8,7 @@ from contextlib import closing
 
 import pytest
 
-from support.station import PANELS, PATIENCE, Daemon
+from support.station import NOTEBOOK, PATIENCE, Daemon
 
 
 class Manager:
@@ -54,7 +54,7 @@ def test_start_status_reload_and_stop_are_announced(manager, database):
         assert manager.next() == (f"STATUS=Serving the virtual bench at {daemon.url}; "
                                   "slots: 0 running, 0 out of service, 2 in all")
         manager.expect("WATCHDOG=1")
-        daemon.start(panel=PANELS[0], serial="SN1", plan="aging", slot=daemon.slot()["name"])
+        daemon.start(panel=NOTEBOOK, serial="SN1", plan="aging", slot=daemon.slot()["name"])
         manager.expect("1 running")
 
         daemon.process.send_signal(signal.SIGHUP)
@@ -73,7 +73,7 @@ def test_the_watchdog_is_fed_while_the_store_is_locked(manager, database):
             other.execute("BEGIN IMMEDIATE")
             # A start that waits for the store holds up the main loop, which turns once a second.
             start = threading.Thread(target=daemon.api,
-                                     args=["/runs", {"panel": PANELS[0], "serial": "SN1"}])
+                                     args=["/runs", {"panel": NOTEBOOK, "serial": "SN1"}])
             start.start()
             manager.rest()
             for _ in range(20):

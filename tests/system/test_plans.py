@@ -57,7 +57,7 @@ def test_line_passes_in_real_time_with_the_results_of_virtual_time(tmp_path):
         for _ in range(3):
             status, record = simulate(tmp_path / "real.db", panel, "--trace", tmp_path / panel,
                                       fast=False)
-            if not (status == 3 and re.match(r"timing\..* above the maximum", record["reason"])):
+            if not (status == 3 and re.match(r"timing\..* the maximum of", record["reason"])):
                 break
         return status, record
 

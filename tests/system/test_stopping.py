@@ -9,10 +9,10 @@ from support import trace
 from support.paths import LCMSTATION
 from support.recipes import with_plan
 from support.sheets import OFF_TIME
-from support.station import (MONITOR, PATIENCE, Daemon, lcmstation, measurements, report, simulate,
-                             until)
+from support.station import (MONITOR, NOTEBOOK, PATIENCE, Daemon, lcmstation, measurements, report,
+                             simulate, until)
 
-PANEL = "G156HAN02.0"  # the quickest to come up in real time
+PANEL = NOTEBOOK
 
 
 def stored_steps(database):

@@ -10,10 +10,10 @@ import pytest
 
 from support import trace
 from support.host_faults import host_faults
-from support.station import Daemon, lcmstation, measurements, simulate, until
+from support.station import NOTEBOOK, Daemon, lcmstation, measurements, simulate, until
 from support.store import one, sql
 
-PANEL = "G156HAN02.0"  # the quickest to come up in real time
+PANEL = NOTEBOOK
 SLOTS = 3
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from support.history import measurement, stats, step, unit, write_history
 from support.http import fetch
-from support.station import Daemon, lcmstation, simulate, until
+from support.station import NOTEBOOK, TV, Daemon, lcmstation, simulate, until
 from support.store import sql
 
 DAY = 86400 * 10**6
@@ -121,14 +121,14 @@ def test_a_size_that_cannot_be_reached_is_an_error(database):
 
 
 def test_pruning_leaves_a_run_under_way_and_the_metrics_alone(database):
-    simulate(database, "G156HAN02.0")
+    simulate(database, TV)
     with Daemon(database, "--sim") as daemon:
-        run = daemon.start(panel="P320HVN04.0", serial="A", plan="aging")
+        run = daemon.start(panel=NOTEBOOK, serial="A", plan="aging")
         assert db(database, "prune", "--run-days", 0)["removed_runs"] == 1
         daemon.api(f"/runs/{run}/abort", {})
         until(lambda: daemon.slot()["state"] == "idle")
         assert daemon.api(f"/runs/{run}")[1]["verdict"] == "aborted"
-        assert b'runs_total{panel="G156HAN02.0"' in fetch(daemon, "GET", "/metrics").body
+        assert b'runs_total{panel="T320HVN01.2"' in fetch(daemon, "GET", "/metrics").body
     assert db(database, "check")["ok"]
 
 

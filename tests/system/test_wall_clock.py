@@ -8,9 +8,9 @@ from pytest import approx
 from support import trace
 from support.host_faults import host_faults
 from support.recipes import overlay
-from support.station import PATIENCE, Daemon, until
+from support.station import NOTEBOOK, PATIENCE, Daemon, until
 
-PANEL = "G156HAN02.0"  # the quickest in real time
+PANEL = NOTEBOOK
 YEAR = 365 * 86400
 
 
