@@ -22,7 +22,13 @@ def require(obstacle):
 
 
 def make_deb(folder, **env):
-    return Path(call(ROOT / "daemon/package/make-deb", BUILD, folder, env=env).strip())
+    def manifests():
+        return {path: path.stat().st_mtime_ns for path in BUILD.glob("install_manifest*")}
+
+    before = manifests()
+    deb = Path(call(ROOT / "daemon/package/make-deb", BUILD, folder, env=env).strip())
+    assert manifests() == before, "packing must leave the record of a real installation alone"
+    return deb
 
 
 class System:

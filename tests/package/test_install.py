@@ -16,7 +16,10 @@ def stage(tmp_path_factory):
     """Stands for the top of the file system."""
     top = tmp_path_factory.mktemp("stage")
     call("cmake", "--build", BUILD, "--target", "man_page")
-    call("cmake", "--install", BUILD, "--prefix", f"/{AWKWARD}", env={"DESTDIR": str(top)})
+    # By component, like make-deb, to spare the manifest of a real installation.
+    call("cmake", "--install", BUILD, "--prefix", f"/{AWKWARD}", "--component", "Unspecified",
+         env={"DESTDIR": str(top)})
+    (BUILD / "install_manifest_Unspecified.txt").unlink()
     return top
 
 
