@@ -9,8 +9,8 @@ from support.paths import ROOT
 from support.station import PANELS, PATIENCE
 
 AS_SERVICE = ["runuser", "-u", "lcmstation", "--", "lcmstation"]
-STORE = "var/lib/lcmstation/results.db"
-UNIT = "usr/lib/systemd/system/lcmstation.service"
+STORE = "/var/lib/lcmstation/results.db"
+UNIT = "/usr/lib/systemd/system/lcmstation.service"
 
 
 def run_a_unit(system, serial):
@@ -19,8 +19,13 @@ def run_a_unit(system, serial):
 
 
 def stored_serials(system):
-    lines = system.run(*AS_SERVICE, "export", "--format", "jsonl", "--db", f"/{STORE}")
+    lines = system.run(*AS_SERVICE, "export", "--format", "jsonl", "--db", STORE)
     return sorted(json.loads(line)["serial"] for line in lines.splitlines())
+
+
+def is_enabled(system):
+    return any(path.is_symlink()
+               for path in system.path.glob("etc/systemd/system/*.wants/lcmstation.*"))
 
 
 def test_lintian_has_no_errors_or_warnings(deb):
@@ -38,8 +43,8 @@ def test_it_holds_the_recipes_and_examples_and_credits_what_it_embeds(deb, tmp_p
     assert "chart.js (= " in call("dpkg-deb", "-f", deb, "Built-Using")
 
 
-def test_installing_starts_nothing_and_names_no_hardware(installed):
-    assert not list(installed.path.glob("etc/systemd/system/*/lcmstation.service"))
+def test_installing_enables_nothing_and_names_no_hardware(installed):
+    assert not is_enabled(installed)
     assert not list((installed.path / "etc/lcmstation").iterdir())
     assert set(installed.run("id", "-nG", "lcmstation").split()) == {
         "lcmstation", "gpio", "i2c", "iio", "dialout", "video", "plugdev"}
@@ -47,9 +52,9 @@ def test_installing_starts_nothing_and_names_no_hardware(installed):
 
 def test_systemd_accepts_the_unit(installed):
     # It only warns of a key that it does not know, so it must also be silent.
-    assert installed.run("sh", "-c", f"systemd-analyze verify --man=no /{UNIT} 2>&1") == ""
+    assert installed.run("sh", "-c", f"systemd-analyze verify --man=no {UNIT} 2>&1") == ""
     # Tenths, of an exposure from 0 to 10.
-    installed.run("systemd-analyze", "security", "--offline=true", "--threshold=25", f"/{UNIT}")
+    installed.run("systemd-analyze", "security", "--offline=true", "--threshold=25", UNIT)
 
 
 def test_it_runs_a_unit_and_serves_the_dashboard_without_the_checkout(system):
@@ -59,7 +64,7 @@ def test_it_runs_a_unit_and_serves_the_dashboard_without_the_checkout(system):
 
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     serve = system.command(*AS_SERVICE, "serve", "--sim", "--json", "--listen", "127.0.0.1:0",
-                           "--db", f"/{STORE}")
+                           "--db", STORE)
     with subprocess.Popen(serve, stdout=subprocess.PIPE) as daemon:
         try:
             url = json.loads(daemon.stdout.readline())["url"]
@@ -81,6 +86,7 @@ def test_upgrade_removal_and_purge_keep_results_and_the_station_file(system, deb
     settings = system.path / "etc/default/lcmstation"
     station.write_text("name: ours\n")
     settings.write_text('STATION="--sim"\n')
+    system.run("systemctl", "enable", "lcmstation")
 
     system.install(make_deb(tmp_path, DEB_VERSION="99.0"))
     assert system.run("dpkg-query", "-W", "-f", "${Version}", "lcmstation") == "99.0"
@@ -89,9 +95,11 @@ def test_upgrade_removal_and_purge_keep_results_and_the_station_file(system, deb
     system.run("apt-get", "remove", "-y", "lcmstation")
     assert not (system.path / "usr/bin/lcmstation").exists()
     assert settings.read_text() == 'STATION="--sim"\n'
+    assert is_enabled(system)
 
     assert "are kept" in system.run("apt-get", "purge", "-y", "lcmstation")
     assert not settings.exists()
+    assert not is_enabled(system)
     system.install(deb)
     assert station.read_text() == "name: ours\n"
     assert stored_serials(system) == ["BEFORE", "UPGRADED"]
