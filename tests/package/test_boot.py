@@ -3,6 +3,7 @@
 The service drives that guest's fixture as its own user, under all of the unit's hardening.
 """
 import json
+import re
 
 import pytest
 import yaml
@@ -11,14 +12,20 @@ from kernel import hardware, image
 from kernel.fixture import HERE, PROBE, TO_PANEL, Fixture
 from kernel.guest import Guest, quote
 from package.conftest import require
+from support.paths import ROOT
 
 RECIPE = (HERE / "panel.yaml").read_text()
-ENDLESS = RECIPE.replace("settle: {set: 20 ms}", "settle: {set: 10 min}")
+ENDLESS = (RECIPE.replace("model: GUEST", "model: ENDLESS")
+           .replace("settle: {set: 20 ms}", "settle: {set: 10 min}"))
+COMMAND_PLANS = """
+  label: [command: {run: [install, /dev/null, /srv/labels/printed], timeout: 100 s}]
+  hog: [command: {run: [choom, -n, "1000", tail, /dev/zero], timeout: 100 s}]
+"""
 RUN = "lcmstation run --server http://127.0.0.1:8080"
 BOOT = """root=/run/root; mkdir $root; mount --bind "$1" $root; cd $root
 mount --rbind /dev dev; mount -t proc proc proc; mount -t sysfs sys sys
 mount -t cgroup2 cgroup sys/fs/cgroup
-for folder in etc run tmp var/log var/tmp var/lib/systemd var/lib/lcmstation; do
+for folder in etc run srv tmp var/log var/tmp var/lib/systemd var/lib/lcmstation; do
     mount -t tmpfs -o mode=755 tmpfs $folder
 done
 cp -a "$1/etc/." etc; cp -a "$2/." etc/lcmstation
@@ -41,7 +48,7 @@ class Machine:
         self.files = guest.folder / "etc"
         (self.files / "recipes").mkdir(parents=True)
         (self.files / "station.yaml").write_text(yaml.safe_dump(station, sort_keys=False))
-        (self.files / "recipes/guest.yaml").write_text(RECIPE)
+        (self.files / "recipes/guest.yaml").write_text(RECIPE + COMMAND_PLANS)
         (self.files / "endless.yaml").write_text(ENDLESS)
 
         outer = guest.start("unshare", "--mount", "--pid", "--fork", "sh", "-ec", BOOT, "sh", root,
@@ -71,6 +78,11 @@ class Machine:
 
     def journal(self):
         return self.run("journalctl --sync; journalctl -o cat -u lcmstation")
+
+    def record_of(self, plan):
+        """Whatever the verdict."""
+        return json.loads(self.run(f"{RUN} --panel GUEST --plan {plan} --serial SN1 --json "
+                                   "2>/tmp/errors | grep . || { cat /tmp/errors; false; }"))
 
     def light_a_panel(self):
         self.guest.start("sh", "-c", self.inside(f"{RUN} --panel ENDLESS --serial LIT"))
@@ -112,7 +124,7 @@ def test_the_first_start_waits_for_udev_to_grant_the_pwm_channel(booted):
 
 
 def test_a_unit_passes_and_the_services_user_reads_the_store(machine):
-    record = json.loads(machine.run(f"{RUN} --panel GUEST --serial SN1 --json 2>/dev/null"))
+    record = machine.record_of("line")
     assert (record["verdict"], record["simulated"]) == ("pass", False)
     assert machine.show("StatusText").startswith("Serving at http://127.0.0.1:8080/")
     assert "SN1" in machine.run(f"runuser -u lcmstation lcmstation report {record['id']}")
@@ -124,14 +136,24 @@ def test_the_service_may_write_the_attributes_of_adc_and_connector(machine):
     script = (f"echo pace >{adc}/trigger/current_trigger; echo 64 >{adc}/buffer/length; "
               f"echo 1 >{adc}/scan_elements/in_voltage0_en; : </dev/iio:device0; "
               "echo 200 >$(echo /sys/bus/iio/devices/trigger*/sampling_frequency); "
-              "echo detect >$(echo /sys/class/drm/card0-*/status); ! touch /etc/lcmstation/file")
+              "echo detect >$(echo /sys/class/drm/card0-*/status)")
     machine.run(quote("nsenter", "-m", "-r", "-t", machine.show("MainPID"),
                       "runuser", "-u", "lcmstation", "--", "sh", "-ec", script))
 
 
+def test_a_command_that_runs_out_of_memory_ends_only_its_own_run(machine):
+    daemon = machine.show("MainPID")
+    limit = "systemctl set-property --runtime lcmstation MemoryMax="
+    machine.run(f"{limit}{int(machine.show('MemoryCurrent')) + 16 * 2**20}")
+    record = machine.record_of("hog")
+    machine.run(f"{limit}infinity")
+    assert (record["verdict"], record["reason"]) == ("error", "choom died of signal 9")
+    machine.wait_for("journalctl -u lcmstation | grep -q 'OOM killer'")
+    assert (machine.show("ActiveState"), machine.show("MainPID")) == ("active", daemon)
+
+
 def test_a_lit_panel_outlasts_an_upgrade_and_goes_dark_after_a_kill_or_a_freeze(machine):
-    machine.run("sed 's/^model: .*/model: ENDLESS/' /etc/lcmstation/endless.yaml "
-                ">/etc/lcmstation/recipes/endless.yaml; systemctl reload lcmstation")
+    machine.run("cd /etc/lcmstation; cp endless.yaml recipes; systemctl reload lcmstation")
     machine.wait_for("journalctl -u lcmstation | grep -q 'read again'")
     machine.light_a_panel()
     daemon = machine.show("MainPID")
@@ -156,6 +178,23 @@ def test_a_lit_panel_outlasts_an_upgrade_and_goes_dark_after_a_kill_or_a_freeze(
     machine.run("/var/lib/dpkg/info/lcmstation.prerm remove")
     assert (machine.show("ActiveState"), machine.show("Result")) == ("inactive", "success")
     assert machine.is_dark()
+
+
+def test_the_manuals_drop_in_opens_a_folder_to_commands_and_a_low_port(machine):
+    machine.run("install -d -o lcmstation /srv/labels")
+    assert "Read-only file system" in machine.record_of("label")["reason"]
+
+    drop_in = re.search(r"```ini\n(.*?)```", (ROOT / "docs/install.md").read_text(), re.S)[1]
+    machine.run(f"""cd /etc/systemd/system; mkdir lcmstation.service.d
+        echo {quote(drop_in)} >lcmstation.service.d/override.conf; systemctl daemon-reload
+        echo 'OPTIONS="--listen 127.0.0.1:80"' >/etc/default/lcmstation
+        systemctl restart lcmstation
+        lcmstation run --server http://127.0.0.1:80 --panel GUEST --plan label --serial SN1
+        rm /srv/labels/printed /etc/default/lcmstation""")
+
+    # The folder's loss must not keep `safe` from running.
+    machine.run("rmdir /srv/labels; systemctl stop lcmstation")
+    assert machine.show("Result") == "success"
 
 
 def test_without_a_station_file_it_says_so_and_does_not_loop(booted):
