@@ -75,16 +75,17 @@ void service_stop_all(struct service *service, const char *reason)
     station_stop_all(service->station, reason);
 }
 
-void service_close(struct service *service)
+bool service_close(struct service *service)
 {
     if (!service)
-        return;
+        return true;
     for (size_t i = 0; i < BATCHES_KEPT; i++)
         batch_destroy(service->batches[i]);
-    station_close(service->station);
+    bool stored = station_close(service->station);
     pthread_mutex_destroy(&service->start_lock);
     pthread_mutex_destroy(&service->lock);
     free(service);
+    return stored;
 }
 
 static struct station *station_of(void *context)

@@ -13,5 +13,5 @@ struct station *service_station(struct service *service);
 struct station_port service_port(struct service *service);
 /* Stops batches and runs, and takes no new ones. */
 void service_stop_all(struct service *service, const char *reason);
-/* Waits for batches and runs to end. Takes NULL. */
-void service_close(struct service *service);
+/* Waits for batches and runs to end. False, and logged, if a result is lost. Takes NULL. */
+bool service_close(struct service *service);

@@ -1,6 +1,7 @@
 /* `serve`: the daemon. */
 #include <malloc.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "daemon/commands/command.h"
 #include "daemon/notifier.h"
@@ -30,7 +31,7 @@ static void announce(const struct options *options, const char *url, const char 
         printf("lcmstation is serving %sat %s\n",
                options->given[OPTION_SIM] ? "the virtual bench " : "", url);
     fflush(stdout);
-    log_info("results go to %s; Ctrl-C stops", database);
+    log_info("results go to %s%s", database, isatty(STDERR_FILENO) ? "; Ctrl-C stops" : "");
 }
 
 static void reload(struct station *station, struct notifier *notifier)
@@ -86,7 +87,8 @@ static bool serve_station(const struct setup *setup, const struct options *optio
         tend_until_stopped(service, setup->file->slot_count, web_server_url(server));
     }
     web_server_stop(server);
-    service_close(service);
+    if (!service_close(service) && served)
+        return error_set(error, "the store could not take every result before the stop");
     return served;
 }
 

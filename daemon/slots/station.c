@@ -91,15 +91,16 @@ size_t station_count(struct station *station, enum slot_state state)
     return count;
 }
 
-void station_close(struct station *station)
+bool station_close(struct station *station)
 {
     struct error error;
 
     if (!station)
-        return;
+        return true;
     while (station_count(station, SLOT_RUNNING) > 0)
         clock_sleep(MILLISECOND);
-    if (!station_store_unsaved(station, &error))
+    bool stored = station_store_unsaved(station, &error);
+    if (!stored)
         log_error("a result is lost, and its run will show as interrupted: %s", error.message);
     for (size_t i = 0; i < station->slot_count; i++)
         slot_destroy(station->slots[i]);
@@ -111,6 +112,7 @@ void station_close(struct station *station)
     pthread_mutex_destroy(&station->start_lock);
     pthread_mutex_destroy(&station->shelf_lock);
     free(station);
+    return stored;
 }
 
 bool station_abort(struct station *station, int64_t id, const char *reason)

@@ -28,8 +28,8 @@ void station_stop_all(struct station *station, const char *reason);
 bool station_is_simulated(const struct station *station);
 /* How many slots are in that state. */
 size_t station_count(struct station *station, enum slot_state state);
-/* Waits for the runs to end. Takes NULL. */
-void station_close(struct station *station);
+/* Waits for the runs to end. False, and logged, if a result is lost. Takes NULL. */
+bool station_close(struct station *station);
 
 /* Whether the order is sound and some slot could carry it out, now or later. Starts nothing. */
 bool station_check(struct station *station, const struct order *order, struct error *error);

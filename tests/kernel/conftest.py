@@ -6,6 +6,7 @@ import pytest
 
 from kernel import debian, hardware, image
 from kernel.guest import Guest
+from support.machine import require
 from support.paths import BUILD, ROOT
 
 # What the guest runs; each is also built against libgpiod 2.
@@ -15,9 +16,7 @@ STUB_ADDRESSES = [0x40, 0x41, 0x48, 0x49, 0x4A, 0x50, 0x60, 0x61, 0x74]
 
 @pytest.fixture(scope="session")
 def guest(tmp_path_factory):
-    obstacle = image.obstacle()
-    if obstacle:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(obstacle)
+    require(image.obstacle())
     machine = Guest(image.image(), tmp_path_factory.mktemp("guest"))
     try:
         machine.boot()

@@ -1,4 +1,3 @@
-import os
 import shutil
 from pathlib import Path
 
@@ -6,6 +5,7 @@ import pytest
 
 from kernel.debian import call
 from package import roots
+from support.machine import require
 from support.paths import BUILD, ROOT
 
 ENTER = """root=$1; shift
@@ -14,11 +14,6 @@ mount -t proc proc "$root/proc"
 mount -t devpts -o newinstance,ptmxmode=0666 devpts "$root/dev/pts"
 exec chroot "$root" env -u XDG_DATA_HOME -u TMPDIR "$@"
 """
-
-
-def require(obstacle):
-    if obstacle:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(obstacle)
 
 
 def make_deb(folder, **env):

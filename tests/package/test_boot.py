@@ -11,7 +11,7 @@ import yaml
 from kernel import hardware, image
 from kernel.fixture import HERE, PROBE, TO_PANEL, Fixture
 from kernel.guest import Guest, quote
-from package.conftest import require
+from support.machine import require
 from support.paths import ROOT
 
 RECIPE = (HERE / "panel.yaml").read_text()

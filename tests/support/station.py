@@ -68,8 +68,9 @@ class Daemon:
     """`lcmstation serve` on a free loopback port, as a context manager."""
 
     def __init__(self, database, *arguments, listen="127.0.0.1:0", env=None, stderr=None,
-                 program=LCMSTATION, stdin=None):
+                 program=LCMSTATION, stdin=None, ends_with=0):
         self.database = database
+        self.ends_with = ends_with
         self.process = subprocess.Popen(
             [program, "serve", "--json", "--listen", listen, "--db", database,
              *map(str, arguments)], stdout=subprocess.PIPE, stderr=stderr, encoding="utf-8",
@@ -88,7 +89,7 @@ class Daemon:
         """Only SIGKILL, which some tests send, excuses an unclean end."""
         with self.process.stdout:
             status = self.stop()
-        assert kind or status in (0, -signal.SIGKILL), f"the daemon ended with {status}"
+        assert kind or status in (self.ends_with, -signal.SIGKILL), f"it ended with {status}"
 
     def stop(self, number=signal.SIGTERM):
         self.process.send_signal(number)

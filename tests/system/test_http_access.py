@@ -113,7 +113,7 @@ def test_roles_and_the_audit_trail(database):
 
 def test_without_its_store_the_daemon_stays_closed_and_can_stop_a_run(database, tmp_path):
     token = bearer(add_token(database, "Mei", "operator"))
-    with Daemon(database, "--sim") as daemon:
+    with Daemon(database, "--sim", ends_with=3) as daemon:
         assert call(daemon, "POST", "/runs", token, UNIT).status == 202
         database.rename(tmp_path / "moved")
         assert_problem(call(daemon, "POST", "/runs/1/abort"), 401)

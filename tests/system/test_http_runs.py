@@ -59,8 +59,8 @@ def test_a_run_is_accepted_then_stopped(database):
         assert_problem(fetch(daemon, "POST", "/api/v1/runs/1/abort"), 409, "ended")
 
 
-def test_a_stop_does_not_need_the_store(database, tmp_path):
-    with Daemon(database, "--sim") as daemon:
+def test_a_stop_does_not_need_the_store_and_a_lost_result_is_an_error(database, tmp_path):
+    with Daemon(database, "--sim", ends_with=3) as daemon:
         run = daemon.start(panel=NOTEBOOK, serial="A", plan="aging")
         database.rename(tmp_path / "moved")
         assert_problem(fetch(daemon, "GET", "/healthz"), 503, database.name)

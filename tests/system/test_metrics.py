@@ -37,7 +37,7 @@ def test_metrics_follow_the_station_and_outlast_its_store(database, tmp_path, pr
     bad = step("s", measurement(9, high=5))
     write_history(database, [unit("A", bad, panel='面"\\\n'), unit("A", bad, panel='面"\\\n')])
     labels = r'{panel="面\"\\\n",plan="line",slot="1",verdict="fail",simulated="false"}'
-    with Daemon(database, "--sim", "--slots", 2) as daemon:
+    with Daemon(database, "--sim", "--slots", 2, ends_with=3) as daemon:
         daemon.start(panel=NOTEBOOK, serial="B", plan="aging", slot=2)
         assert scrape(daemon, promtool).items() >= {
             "runs_total" + labels: "2", "units_total" + labels: "1", "store_up": "1",
