@@ -37,6 +37,15 @@ void signals_hold(void)
     signal(SIGTTOU, SIG_IGN);
 }
 
+void signals_hold_for_daemon(void)
+{
+    /* Here SIGHUP ends nothing, so nohup is no reason to ignore it. */
+    signals_hold();
+    sigaddset(&held, SIGHUP);
+    pthread_sigmask(SIG_BLOCK, &held, NULL);
+    signal(SIGHUP, SIG_DFL);
+}
+
 const char *signals_wait(nanos timeout)
 {
     struct timespec time = {.tv_sec = (time_t)(timeout / SECOND),

@@ -5,6 +5,8 @@
 
 /* Before any thread starts. Also ignores Ctrl-Z, which would freeze a powered panel's engine. */
 void signals_hold(void);
+/* Likewise, but SIGHUP comes through even under nohup. */
+void signals_hold_for_daemon(void);
 
 /* What signals_wait gives for SIGHUP, which asks a daemon to reload instead. */
 extern const char signals_hang_up[];

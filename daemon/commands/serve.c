@@ -140,7 +140,7 @@ static enum exit_status serve(const struct options *options)
     struct setup setup;
     struct error error;
 
-    signals_hold();
+    signals_hold_for_daemon();
     /* Runs' threads come and go through up to 8 heaps a core, and each would keep its own peak. */
     mallopt(M_ARENA_MAX, 2);
 

@@ -51,6 +51,18 @@ def test_errors_in_a_row_take_one_slot_out_of_service_until_it_is_restored(daemo
     assert test()["verdict"] == "pass"
 
 
+def test_a_daemon_under_nohup_still_reloads(tmp_path, database):
+    usual = signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    try:
+        daemon = Daemon(database, "--sim", "--recipes", tmp_path)
+    finally:
+        signal.signal(signal.SIGHUP, usual)
+    with daemon:
+        changed(tmp_path, "G156HAN02.0", ("description: ", "description: reread "))
+        daemon.process.send_signal(signal.SIGHUP)
+        until(lambda: "reread" in str(daemon.api("/panels")))
+
+
 def test_recipes_reload_under_a_run_and_a_bad_one_changes_nothing(tmp_path, database):
     def write(limit, description):
         changed(tmp_path, "G156HAN02.0", ("inrush: {max: 2000 mA", f"inrush: {{max: {limit}"),

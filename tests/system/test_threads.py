@@ -37,7 +37,6 @@ def assert_all_ended_unharmed(database, runs):
 
 
 def test_starts_aborts_reloads_and_readers_and_then_a_signal(database, capfd):
-    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # under nohup the daemon would ignore it too
     with Daemon(database, "--sim", "--fast", "--slots", 4) as daemon:
         with Load(daemon, 1, read_everything, read_everything, reload_recipes) as load:
             load.await_verdicts(12)
