@@ -50,6 +50,8 @@ static void configure(struct device *device, struct node *settings, struct devic
     modbus_map_configure(&supply->unit, settings, earlier, register_keys, COUNT_OF(register_keys),
                          map->registers);
     map->registers[REGISTER_RANGE] = NO_REGISTER;
+    map->readable_gap =
+        (int)node_integer(node_get(settings, "readable_gap"), 0, MODBUS_LINK_MAX_REGISTERS - 2, 0);
     supply->recognise = recognise;
     read_scales(&supply->scales, settings);
     map->trips_are_bits = node_flag(node_get(settings, "trips_are_bits"), false);

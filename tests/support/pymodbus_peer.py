@@ -16,6 +16,7 @@ class Registers(ModbusSlaveContext):
     def __init__(self, values):
         super().__init__(hr=ModbusSequentialDataBlock(0, [0] * 256), zero_mode=True)
         self.held = self.store["h"].values
+        self.reads = []
         self.writes = []
         self.stuck = set()
         self.update(values)
@@ -23,6 +24,11 @@ class Registers(ModbusSlaveContext):
     def update(self, values):
         for address, value in values.items():
             self.held[address] = value
+
+    def getValues(self, fc_as_hex, address, count=1):
+        if fc_as_hex == 3:
+            self.reads.append((address, count))
+        return super().getValues(fc_as_hex, address, count)
 
     def setValues(self, fc_as_hex, address, values):
         for at, value in enumerate(values, address):

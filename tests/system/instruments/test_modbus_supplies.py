@@ -76,6 +76,19 @@ def test_output_readings_and_trips(supply, entry, values, output, function, trip
         assert (status["trip"], status["on"], status["limiting"]) == (meaning, False, False)
 
 
+@pytest.mark.parametrize("settings, requests", [
+    ({}, [(50, 1), (52, 1), (60, 3)]),
+    ({"readable_gap": 6}, [(50, 3), (60, 3)]),
+    ({"readable_gap": 7}, [(50, 13)]),
+])
+def test_unlisted_registers_are_read_only_where_allowed(supply, settings, requests):
+    shell, unit = supply({**MAPPED, **settings}, {100: 0x1234, 50: 11980, 51: 9, 52: 173})
+    shell("connect psu")
+    unit.reads.clear()
+    status = shell("read psu")
+    assert (status["voltage"], status["current"], unit.reads) == (11.98, 0.346, requests)
+
+
 def test_constant_current_is_inferred_without_a_register(supply):
     shell, unit = supply(HANMATEK, HM310T)
     shell("apply psu 30 0.24 30 0.5")
