@@ -60,6 +60,11 @@ nanos clock_now(void)
     return virtual_clock_now(bound);
 }
 
+nanos clock_now_with_suspensions(void)
+{
+    return bound ? bound->now : clock_read(CLOCK_BOOTTIME);
+}
+
 static void sleep_real_until(nanos deadline)
 {
     struct timespec time = {.tv_sec = (time_t)(deadline / SECOND),

@@ -28,6 +28,8 @@ static inline nanos nanos_max(nanos a, nanos b)
 }
 
 nanos clock_now(void);
+/* Also counts the time that the machine slept. Not for deadlines, nor to compare with clock_now. */
+nanos clock_now_with_suspensions(void);
 /* Never returns early, signals or not. */
 void clock_sleep_until(nanos deadline);
 void clock_sleep(nanos duration);

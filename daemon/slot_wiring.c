@@ -205,6 +205,15 @@ nanos slot_wiring_read_time(struct node *node, double fallback, double most)
     return nanos_from_seconds(seconds > most ? most : seconds);
 }
 
+static nanos read_hold(struct node *node)
+{
+    nanos hold = slot_wiring_read_time(node, 0.12, 10);
+
+    if (hold < 60 * MILLISECOND)
+        node_fail(node, "must be at least 60 ms, since a beat takes 40 ms");
+    return hold;
+}
+
 static struct fixture *read_slot(struct reader *reader, struct node *node)
 {
     struct fixture *fixture = fixture_create(node->key, reader->wires);
@@ -216,6 +225,8 @@ static struct fixture *read_slot(struct reader *reader, struct node *node)
     fixture->video_delay =
         nanos_from_seconds(node_quantity(node_get(node, "video_delay"), DIMENSION_TIME, 0));
     fixture->select_time = slot_wiring_read_time(node_get(node, "select_time"), 0.05, 60);
+    fixture->heartbeat_hold = read_hold(node_get(node, "heartbeat_hold"));
+    fixture->strings_delay = slot_wiring_read_time(node_get(node, "strings_delay"), 0.03, 1);
     read_instruments(reader, fixture, node);
     read_optics(reader, fixture, node);
     read_links(reader, fixture, node);

@@ -33,6 +33,7 @@ slots:
     logic_level: 3.3 V
     video: hdmi
     video_delay: 15 ms
+    heartbeat_hold: 120 ms
     scope: scope
     probe: probe
     ambient: air

@@ -29,6 +29,10 @@ static bool power_is_gone(struct run *run)
     if (emergency == EMERGENCY_OVERLOAD)
         verdict_worsen(run->step, VERDICT_FAIL,
                        "short circuit: a load switch reported an overload, and all power was cut");
+    if (emergency == EMERGENCY_HEARTBEAT_LATE)
+        verdict_worsen(run->step, VERDICT_ERROR,
+                       "the heartbeat was late, and all power was cut: the station stood still "
+                       "for too long, or the line failed");
     run->power.cut |= emergency != EMERGENCY_NONE;
     return emergency != EMERGENCY_NONE || run->power.collapse_noted;
 }

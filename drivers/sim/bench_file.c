@@ -66,7 +66,7 @@ static void describe_devices(struct buffer *out, size_t n, const struct peer_por
         buffer_printf(
             out,
             "  string%zu-supply-%zu: {driver: modbus-supply, bus: rs485-%zu, address: %zu, "
-            "identity: %d,\n"
+            "identity: %d, readable_gap: 4,\n"
             "    max_voltage: 100 V, max_current: 2 A, voltage_step: 10 mV, current_step: 0.1 mA,\n"
             "    registers: {identity: 0, set_voltage: 8, set_current: 9, voltage: 10, current: "
             "11,\n"
@@ -114,6 +114,7 @@ static void describe_slot(struct buffer *out, size_t n, bool shared)
 {
     buffer_printf(out, "  %zu:\n    logic_level: 3.3 V\n    pwm: {chip: %zu.pwm, channel: 0}\n", n,
                   n);
+    buffer_printf(out, "    heartbeat_hold: %g s\n", nanos_to_seconds(SIM_RELAY_HOLD));
     buffer_printf(out, "    video: video-%zu\n", n);
     if (shared)
         buffer_add_text(out, "    scope: scope\n    probe: probe\n");

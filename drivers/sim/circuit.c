@@ -7,7 +7,7 @@
 #include "drivers/sim/analog.h"
 #include "drivers/sim/rack.h"
 
-#define RELAY_HOLD (500 * MILLISECOND)
+#define STRINGS_PICK_UP (20 * MILLISECOND)
 #define TRIP_DELAY (8 * MILLISECOND)
 
 /* From 100 us to 100 ms in equal ratios, so that any recipe finds its edge within 1.4 %. */
@@ -144,6 +144,10 @@ static void drain_into_strings(struct circuit *circuit)
     for (size_t i = RAIL_COUNT; output(circuit, LINE_STRINGS) && i < SIM_SUPPLY_COUNT; i++) {
         struct sim_supply *supply = &circuit->supplies[i];
 
+        if (circuit_supply_is_live(circuit, i) &&
+            circuit->now < circuit->strings_called_at + STRINGS_PICK_UP)
+            referee_object(&circuit->referee, circuit->now,
+                           "LED string %zu was connected to a live supply", i - RAIL_COUNT + 1);
         if (!supply->on && supply->off_since < circuit->now && supply->charge > 0 &&
             analog_supply_limits_current(circuit, i))
             referee_object(&circuit->referee, circuit->now,
@@ -182,7 +186,7 @@ void circuit_settle(struct circuit *circuit)
 
 void circuit_beat(struct circuit *circuit)
 {
-    circuit->relay_drops_at = circuit->now + RELAY_HOLD;
+    circuit->relay_drops_at = circuit->now + SIM_RELAY_HOLD;
     if (!circuit->relay_closed) {
         circuit->relay_closed = true;
         circuit_settle(circuit);

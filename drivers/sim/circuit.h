@@ -14,6 +14,7 @@
 #include "drivers/sim/vcd.h"
 
 #define NEVER INT64_MAX
+#define SIM_RELAY_HOLD (500 * MILLISECOND)
 #define SIM_FALL_TIME 3e-3
 #define SIM_SHUNT 0.01           /* ohms, before each monitor */
 #define SIM_VOLTS_PER_AMPERE 0.1 /* of the scope's current probes */
@@ -99,6 +100,7 @@ struct circuit {
     unsigned colour_readings;
     nanos relay_drops_at; /* unless the heartbeat toggles again */
     bool relay_closed;
+    nanos strings_called_at; /* when the line of the strings' relay last rose */
 
     struct unit unit;
     nanos loaded_at;

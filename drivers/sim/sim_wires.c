@@ -60,15 +60,6 @@ static struct wire *new_wire(struct wires *wires, const char *name, const char *
     return wire;
 }
 
-static void check_strings_are_dead(struct circuit *circuit)
-{
-    for (size_t i = RAIL_COUNT; i < SIM_SUPPLY_COUNT; i++) {
-        if (circuit_supply_is_live(circuit, i))
-            referee_object(&circuit->referee, circuit->now,
-                           "LED string %zu was connected to a live supply", i - RAIL_COUNT + 1);
-    }
-}
-
 static bool gpio_set(struct gpio_line *gpio, bool asserted, struct error *error)
 {
     struct sim_line *line = ((struct wire *)gpio)->line;
@@ -79,7 +70,7 @@ static bool gpio_set(struct gpio_line *gpio, bool asserted, struct error *error)
         return leave(circuit);
     atomic_store_explicit(&line->level, asserted, memory_order_release);
     if (line == &circuit->lines[LINE_STRINGS] && asserted)
-        check_strings_are_dead(circuit);
+        circuit->strings_called_at = circuit->now;
     if (line == &circuit->lines[LINE_SELECT] && circuit->rack)
         rack_select(circuit->rack, circuit, asserted);
     if (line == &circuit->lines[LINE_HEARTBEAT])

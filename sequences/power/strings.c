@@ -9,6 +9,7 @@
 
 /* A string's supply limits its voltage just short of its trip, so an open string shows as such. */
 static const double string_compliance = 0.98;
+static const double at_limit_share = 0.95;
 
 bool strings_set_drive(struct run *run, const struct string_drive *drive)
 {
@@ -31,6 +32,13 @@ bool strings_set_drive(struct run *run, const struct string_drive *drive)
     /* Inhibited supplies stay on, and thousands of cycles might wear a supply's memory out. */
     run->power.strings_stay_set = run->power.cycles_strings;
     return true;
+}
+
+bool strings_is_open(const struct run *run, const struct supply_status *status)
+{
+    double limit = string_compliance * run->recipe->strings.over_voltage.set;
+
+    return !status->constant_current && status->voltage >= at_limit_share * limit;
 }
 
 static bool await_drained(struct run *run, struct device *supply, nanos deadline)
@@ -94,8 +102,10 @@ bool strings_start(struct run *run)
 
 bool strings_light(struct run *run, bool on)
 {
+    /* Behind a contact that is still open, a supply would charge beyond its string's voltage. */
     if (on)
-        return run->power.strings_inhibited ? inhibit(run, false) : switch_strings(run, true);
+        return run_wait_until(run, clock_now() + run->fixture->strings_delay) &&
+               (run->power.strings_inhibited ? inhibit(run, false) : switch_strings(run, true));
     if (!run->power.cycles_strings || !run->fixture->lines[LINE_STRINGS_INHIBIT].present)
         return switch_strings(run, false);
     /* A supply that misses its inhibit rises to its limit behind the open relay. */

@@ -10,7 +10,7 @@
 
 #define SETTLE_PATIENCE (5 * SECOND)
 #define SETTLE_POLL (20 * MILLISECOND)
-/* What the heartbeat's relay may take to open. */
+/* The heartbeat's relay gets twice its hold to open, and no less than this. */
 #define RELAY_DROP_OUT SECOND
 
 static const double level_tolerance = 0.02;
@@ -93,7 +93,7 @@ void supplies_release(struct run *run)
         return;
     /* A stuck switch may go unseen, and then only the relay keeps the next run's level away. */
     if (run->power.prepared)
-        clock_sleep(RELAY_DROP_OUT);
+        clock_sleep(nanos_max(RELAY_DROP_OUT, 2 * run->fixture->heartbeat_hold));
     arbiter_drop(run->fixture->arbiter, &run->supplies);
 }
 

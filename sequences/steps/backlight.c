@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "sequences/power/sequencer.h"
+#include "sequences/power/strings.h"
 #include "sequences/power/supplies.h"
 #include "sequences/power/watch.h"
 #include "sequences/steps/load.h"
@@ -113,23 +114,24 @@ bool backlight_check_drive(struct run *run, size_t index, const struct string_dr
                      QUANTITY(status->current, "A"), QUANTITY(wanted->set, "A"));
 }
 
-bool backlight_judge_string(struct run *run, const char *prefix, size_t index,
-                            const struct string_drive *drive, struct supply_status *status)
+static bool read_string(struct run *run, size_t index, const struct string_drive *drive,
+                        struct supply_status *status)
 {
-    if (!supplies_read(run, run->fixture->strings[index], status) ||
-        (status->constant_current && !backlight_check_drive(run, index, drive, status))) {
-        *status = (struct supply_status){0};
-        return false;
-    }
+    return supplies_read(run, run->fixture->strings[index], status) &&
+           (strings_is_open(run, status) || backlight_check_drive(run, index, drive, status));
+}
 
+static bool judge_string(struct run *run, const char *prefix, size_t index,
+                         const struct string_drive *drive, const struct supply_status *status)
+{
     bool ok =
         run_measure(run, (struct finding){.name = NAME("%s.string.%zu.voltage", prefix, index + 1),
                                           .value = status->voltage,
                                           .limits = &drive->voltage});
-    return status->constant_current
-               ? ok
-               : run_fail(run, "LED string %zu is open: it takes %s at %s", index + 1,
-                          QUANTITY(status->current, "A"), QUANTITY(status->voltage, "V"));
+    return strings_is_open(run, status)
+               ? run_fail(run, "LED string %zu is open: it takes %s at %s", index + 1,
+                          QUANTITY(status->current, "A"), QUANTITY(status->voltage, "V"))
+               : ok;
 }
 
 bool backlight_judge_strings(struct run *run, const char *prefix, const struct string_drive *drive)
@@ -143,9 +145,9 @@ bool backlight_judge_strings(struct run *run, const char *prefix, const struct s
     for (size_t i = 0; i < strings->count; i++) {
         struct supply_status status;
 
-        ok &= backlight_judge_string(run, prefix, i, drive, &status);
-        if (!status.output_on)
+        if (!read_string(run, i, drive, &status))
             return false;
+        ok &= judge_string(run, prefix, i, drive, &status);
         power += status.voltage * status.current;
         lowest = fmin(lowest, status.voltage);
         highest = fmax(highest, status.voltage);

@@ -16,8 +16,5 @@ bool backlight_read_fault(struct run *run, bool *fault);
 /* For a string that conducts: a current other than the drive's is the station's error. */
 bool backlight_check_drive(struct run *run, size_t index, const struct string_drive *drive,
                            const struct supply_status *status);
-/* Records "PREFIX.string.N.voltage" of the string at `index`. `status` is zero after an error. */
-bool backlight_judge_string(struct run *run, const char *prefix, size_t index,
-                            const struct string_drive *drive, struct supply_status *status);
-/* Every string, each bar's spread and the power. */
+/* Records "PREFIX.string.N.voltage" of every string, each bar's spread and the power. */
 bool backlight_judge_strings(struct run *run, const char *prefix, const struct string_drive *drive);

@@ -59,7 +59,9 @@ static bool hdr(struct run *run, const void *settings)
         return false;
 
     bool ok = backlight_judge_strings(run, "bl.hdr", &strings->hdr);
-    ok &= judge_luminance(run);
+    /* A string that may be overdriven does not wait for the probe. */
+    if (run->step->verdict != VERDICT_ERROR)
+        ok &= judge_luminance(run);
     if (run->step->verdict == VERDICT_ERROR)
         return false;
     /* The next power-up restores the drive, in its off time. */

@@ -19,8 +19,6 @@
 #include "sequences/steps/load.h"
 #include "sequences/steps/step.h"
 
-enum { STRING_EVERY = 10 }; /* cycles: supplies are slow to read, and strings slow to change */
-
 struct settings {
     struct figure cycles;
     double on;
@@ -85,17 +83,14 @@ static bool judge_rail(struct run *run, enum pin pin, struct monitor_reading *re
                       of_vdd ? ".white" : "", reading);
 }
 
-static bool judge_backlight(struct run *run, unsigned long cycle)
+static bool judge_backlight(struct run *run)
 {
     const struct led_strings *strings = &run->recipe->strings;
     struct monitor_reading reading;
-    struct supply_status status;
     bool fault;
 
     if (strings->count > 0)
-        return cycle % STRING_EVERY != 0 ||
-               backlight_judge_string(run, "bl", cycle / STRING_EVERY % strings->count,
-                                      &strings->normal, &status);
+        return backlight_judge_strings(run, "bl", &strings->normal);
     return !run->recipe->has[PIN_BL] ||
            (backlight_read_fault(run, &fault) &&
             (!fault || run_fail(run, "the backlight reports a fault on DET")) &&
@@ -109,7 +104,7 @@ static bool sample(struct run *run, struct cycling *cycling)
     bool has_picture;
 
     if (!run_show(run, "white") || !backlight_await_start(run) || !judge_rail(run, PIN_VDD, &vdd) ||
-        !judge_backlight(run, cycling->done) || !light_read(run, run->fixture->probe, &white))
+        !judge_backlight(run) || !light_read(run, run->fixture->probe, &white))
         return false;
     /* Without a least luminance, white alone proves nothing. */
     if (!light_shows_picture(run, &white, isnan(run->recipe->optics.luminance.min), &has_picture))

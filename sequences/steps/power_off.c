@@ -53,8 +53,8 @@ static bool power_off(struct run *run, const void *settings)
         return ok;
     ok &= make_safe_to_touch(run);
     /* A relay that opens during the power-down leaves no other trace. */
-    if (fixture_lost_heartbeat(run->fixture))
-        ok = run_error(run, "the heartbeat line failed, so the relay may have cut the power");
+    if (fixture_emergency(run->fixture) == EMERGENCY_HEARTBEAT_LATE)
+        ok = run_error(run, "the heartbeat was late, and all power was cut");
     return chamber_release(run) && ok;
 }
 

@@ -33,10 +33,10 @@ IDENTIFY = EXCHANGE
 SWITCH = 2 * EXCHANGE
 SET_RAIL = 4 * EXCHANGE  # two blocks of two registers
 SET_STRING = 6 * EXCHANGE  # likewise, but written one by one
-READ_RAIL, READ_STRING = EXCHANGE, 2 * EXCHANGE
+READ_RAIL = READ_STRING = EXCHANGE
 
 # The waits that the methods in docs/recipes.md need beside the recipe's.
-RELAY = 100 * MS
+RELAY, STRINGS_RELAY = 100 * MS, 30 * MS
 LIGHT_START, LIGHT_STOP = 500 * MS, 200 * MS
 INRUSH_WINDOW = 20 * MS
 RAMP_WINDOW = 80 * MS  # after the last ramp
@@ -122,8 +122,8 @@ class Timeline:
             self.read(pattern, duration, not_before=self.lit_at + LIGHT_START)
 
     def switch_light(self, on: bool) -> None:
-        if on != self.lit:
-            self.now += self.strings * SWITCH
+        if self.strings and on != self.lit:
+            self.now += on * STRINGS_RELAY + self.strings * SWITCH
         if on:
             self.lit_at = self.now
         self.lit = on

@@ -112,8 +112,9 @@ class Fixture:
                  if name not in ("vdd_switch", "bl_switch", "slew", "start_button")}
         if button:
             lines["start_button"] = "start_button"
-        slot = dict(logic_level="3.3 V", video="video", probe="probe", panel_bus="i2c",
-                    pwm=dict(chip=self.pwm, channel=0), lines=lines, rails=rails)
+        # The guest stands still whenever its host is busy, and has no relay.
+        slot = dict(logic_level="3.3 V", heartbeat_hold="10 s", video="video", probe="probe",
+                    panel_bus="i2c", pwm=dict(chip=self.pwm, channel=0), lines=lines, rails=rails)
         return dict(format=1, name="guest", devices=devices, slots={"A": slot})
 
     def save(self, text):

@@ -1,5 +1,5 @@
 /*
- * Preloaded into one process, this makes its wall clock step and its disk fail, and leaves the
+ * Preloaded into one process, this makes its clocks step and its disk fail, and leaves the
  * machine alone. The test steers it through a file that both map (tests/support/host_faults.py).
  */
 #include <dlfcn.h>
@@ -21,6 +21,7 @@ struct controls {
     _Atomic int64_t clock_step;  /* seconds */
     _Atomic int64_t write_error; /* an errno value, or 0 */
     _Atomic int64_t slept;       /* microseconds, as asked for */
+    _Atomic int64_t suspended;   /* seconds */
 };
 
 static struct controls idle;
@@ -53,6 +54,8 @@ int clock_gettime(clockid_t clock, struct timespec *now)
 
     if (result == 0 && (clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE))
         now->tv_sec += (time_t)controls->clock_step;
+    if (result == 0 && clock == CLOCK_BOOTTIME)
+        now->tv_sec += (time_t)controls->suspended;
     return result;
 }
 

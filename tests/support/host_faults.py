@@ -1,4 +1,4 @@
-"""Steers tests/shims/host_faults.c: the wall clock and the disk as one process sees them."""
+"""Steers tests/shims/host_faults.c: the clocks and the disk as one process sees them."""
 import ctypes
 import mmap
 import os
@@ -8,7 +8,7 @@ from support.paths import TOOLS
 
 class Controls(ctypes.Structure):
     _fields_ = [("clock_step", ctypes.c_int64), ("write_error", ctypes.c_int64),
-                ("slept", ctypes.c_int64)]
+                ("slept", ctypes.c_int64), ("suspended", ctypes.c_int64)]
 
 
 def host_faults(folder):

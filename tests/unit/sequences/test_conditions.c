@@ -1,4 +1,5 @@
 /* A limit holds at the sheet's voltage or current. A reading taken at another passes nothing. */
+#include "drivers/supply/register_supply.h"
 #include "tests/unit/support/check.h"
 #include "tests/unit/support/rig.h"
 
@@ -63,20 +64,31 @@ static void misdrive(void *context, enum pin pin, bool on)
         rig->circuit->supplies[RAIL_COUNT].current_limit = level;
 }
 
-/* The strings are judged at 55 mA, and may have 60 mA. */
+static void forget_the_regulation_registers(void)
+{
+    for (size_t i = 0; i < rig->fixture->string_count; i++) {
+        struct register_supply *supply = (struct register_supply *)rig->fixture->strings[i];
+
+        supply->map.registers[REGISTER_REGULATION] = NO_REGISTER;
+    }
+}
+
+/* The strings are judged at 55 mA, and may have 60 mA. Not every supply says what it regulates. */
 static void strings_pass_only_at_their_current(void **state)
 {
     static const char *const plans[] = {
         "plans:\n  own: [power-on, backlight]\n",
-        "plans:\n  own: [power-on, aging: {duration: 5 s, patterns: [white]}]\n",
+        "plans:\n  own: [power-on, aging: {duration: 10 s, patterns: [white]}]\n",
         "plans:\n  own: [onoff: {cycles: 1, on_time: 2 s, off_time: 1 s}]\n",
     };
 
     (void)state;
-    for (size_t i = 0; i < 3; i++) {
+    for (size_t i = 0; i < 6; i++) {
         if (i > 0)
             rig_destroy(rig);
-        rig = rig_create(MONITOR, "plans:\n", plans[i]);
+        rig = rig_create(MONITOR, "plans:\n", plans[i / 2]);
+        if (i % 2)
+            forget_the_regulation_registers();
         rig->circuit->on_edge = misdrive;
         level = 0.059;
         rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
@@ -86,7 +98,48 @@ static void strings_pass_only_at_their_current(void **state)
         rig_expect(rig, "own", NULL, VERDICT_ERROR, "drives 61 mA instead of 55 mA");
         level = 0.049;
         rig_expect(rig, "own", NULL, VERDICT_ERROR, "drives 49 mA instead of 55 mA");
+        level = 0.055;
+        rig_expect(rig, "own", "backlight-fault", VERDICT_FAIL, "string");
     }
+}
+
+static void overdrive_hdr(void *context, enum pin pin, bool on)
+{
+    if (rig->circuit->supplies[RAIL_COUNT].current_limit > 0.08)
+        misdrive(context, pin, on);
+}
+
+static void an_overdriven_string_does_not_wait_for_the_probe(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("power-on, hdr"));
+    rig->circuit->on_edge = overdrive_hdr;
+    level = 0.14;
+    rig_expect(rig, "own", NULL, VERDICT_ERROR, "drives 140 mA instead of 90 mA");
+    assert_int_equal(rig->circuit->colour_readings, 0);
+}
+
+/* As one that has restarted between two cycles: off, or on with other settings. */
+static void restart_a_supply(void *context, enum pin pin, bool on)
+{
+    struct sim_supply *supply = &rig->circuit->supplies[RAIL_COUNT + 5];
+
+    (void)context;
+    if (pin == PIN_VDD && !on && rig->circuit->power_ons == 2) {
+        supply->on = level > 0;
+        supply->current_limit = level;
+    }
+}
+
+static void every_cycle_needs_every_string_at_its_current(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("onoff: {cycles: 4, on_time: 2 s, off_time: 1 s}"));
+    rig->circuit->on_edge = restart_a_supply;
+    level = 0;
+    rig_expect(rig, "own", NULL, VERDICT_ERROR, "cycle 3: string6-supply-1: its output has gone");
+    level = 0.1;
+    rig_expect(rig, "own", NULL, VERDICT_ERROR, "cycle 3: string6-supply-1 drives 100 mA");
 }
 
 static void a_drive_at_its_maximum_allows_for_the_supplys_reading(void **state)
@@ -105,6 +158,8 @@ int main(void)
         cmocka_unit_test_teardown(a_sagging_rail_does_not_hide_a_hungry_backlight, tear_down),
         cmocka_unit_test_teardown(no_current_passes_outside_the_range_of_vdd, tear_down),
         cmocka_unit_test_teardown(strings_pass_only_at_their_current, tear_down),
+        cmocka_unit_test_teardown(an_overdriven_string_does_not_wait_for_the_probe, tear_down),
+        cmocka_unit_test_teardown(every_cycle_needs_every_string_at_its_current, tear_down),
         cmocka_unit_test_teardown(a_drive_at_its_maximum_allows_for_the_supplys_reading, tear_down),
     };
 

@@ -90,6 +90,16 @@ static void no_further_string_comes_on_once_the_lid_is_open(void **state)
     assert_int_equal(supplies_ever_on(RAIL_COUNT, SIM_SUPPLY_COUNT), 1);
 }
 
+/* The bench's relay takes 20 ms. */
+static void the_referee_sees_a_supply_start_before_its_relay_has_closed(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("power-on"));
+    rig->fixture->strings_delay = 10 * MILLISECOND;
+    rig_run(rig, "own", NULL);
+    assert_contains(rig->referee.breaches[0], "LED string 1 was connected to a live supply");
+}
+
 static void stop_as_the_light_goes_off(void *context, enum pin pin, bool level)
 {
     (void)context;
@@ -275,6 +285,8 @@ int main(void)
                                   tear_down),
         cmocka_unit_test_teardown(no_supply_comes_on_after_a_stop, tear_down),
         cmocka_unit_test_teardown(no_further_string_comes_on_once_the_lid_is_open, tear_down),
+        cmocka_unit_test_teardown(the_referee_sees_a_supply_start_before_its_relay_has_closed,
+                                  tear_down),
         cmocka_unit_test_teardown(a_stop_does_not_wait_for_the_hdr_drive, tear_down),
         cmocka_unit_test_teardown(an_open_lid_does_not_wait_for_the_scope_to_be_set, tear_down),
         cmocka_unit_test_teardown(strings_are_set_anew_for_each_power_up, tear_down),
