@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* Below the kernel's interrupt threads (50), on which every bus transfer depends. */
-enum { REALTIME_PRIORITY = 40 };
+enum { REALTIME_PRIORITY = 39, URGENT_PRIORITY = 40 };
 
 /* A full rack has some 200 threads. With the usual 8 MiB each, 32 bits of addresses run short. */
 enum { STACK_BYTES = 1024 * 1024 };
@@ -67,6 +67,12 @@ bool thread_set_realtime(bool realtime)
 
     return pthread_setschedparam(pthread_self(), realtime ? SCHED_FIFO : SCHED_OTHER,
                                  &parameters) == 0;
+}
+
+void thread_make_urgent(pthread_t thread)
+{
+    /* Refused for a thread that has no real-time priority, which then has none to outrank. */
+    pthread_setschedprio(thread, URGENT_PRIORITY);
 }
 
 void fair_lock_init(pthread_mutex_t *mutex, bool recursive)

@@ -22,6 +22,8 @@ bool thread_was_abandoned(void);
 
 /* Moves the calling thread to real-time priority or back. False where that is not permitted. */
 bool thread_set_realtime(bool realtime);
+/* Lets a thread that has real-time priority interrupt the others that have. */
+void thread_make_urgent(pthread_t thread);
 
 /*
  * A mutex that goes to its waiters in order of priority and then of arrival, and whose holder runs

@@ -53,10 +53,12 @@ struct ticker *ticker_start(nanos period, void (*tick)(void *context), void *con
 
     nanos origin = ticker->clock ? clock_now() : last_common_moment(period);
     ticker->beat = (struct beat){period, origin + period, tick, context};
-    if (ticker->clock)
+    if (ticker->clock) {
         virtual_clock_set_beat(ticker->clock, &ticker->beat);
-    else
+    } else {
         ticker->thread = thread_start("ticker", tick_in_real_time, ticker);
+        thread_make_urgent(ticker->thread);
+    }
     return ticker;
 }
 

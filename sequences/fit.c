@@ -126,6 +126,8 @@ bool fit_check(const struct recipe *recipe, const struct plan *plan, const struc
 
     *timing = planner_ideal_fixture(recipe);
     timing->lags[EVENT_VIDEO_ON] = fixture->video_delay;
+    if (recipe->light_source == LIGHT_STRINGS)
+        timing->lags[EVENT_LIGHT_ON] = fixture->strings_delay;
     for (enum pin pin = 0; pin < PIN_COUNT; pin++) {
         if (recipe->has[pin] &&
             !(pin < RAIL_COUNT ? fit_rail : fit_signal)(recipe, fixture, pin, timing, error))

@@ -74,12 +74,26 @@ static double open_circuit_voltage(const struct circuit *circuit, size_t index)
                : 0;
 }
 
-static double string_voltage(const struct circuit *circuit, size_t supply)
+static double string_voltage_at(const struct circuit *circuit, size_t supply, double current)
 {
     if (!circuit->relay_closed || !circuit->lines[LINE_STRINGS].level)
         return INFINITY;
-    return unit_string_voltage(&circuit->unit, supply - RAIL_COUNT,
-                               circuit->supplies[supply].current_limit, analog_warmth(circuit));
+    return unit_string_voltage(&circuit->unit, supply - RAIL_COUNT, current,
+                               analog_warmth(circuit));
+}
+
+static double string_voltage(const struct circuit *circuit, size_t supply)
+{
+    return string_voltage_at(circuit, supply, circuit->supplies[supply].current_limit);
+}
+
+/* From a supply that holds its voltage. Above its knee, a string is a resistor. */
+static double string_current(const struct circuit *circuit, size_t supply)
+{
+    double knee = string_voltage_at(circuit, supply, 0);
+    double beyond = open_circuit_voltage(circuit, supply) - knee;
+
+    return beyond > 0 ? beyond / (string_voltage_at(circuit, supply, 1) - knee) : 0;
 }
 
 bool analog_supply_limits_current(const struct circuit *circuit, size_t supply)
@@ -101,7 +115,7 @@ double analog_supply_current(const struct circuit *circuit, size_t supply)
     if (analog_supply_limits_current(circuit, supply))
         return circuit->supplies[supply].current_limit;
     if (supply >= RAIL_COUNT)
-        return 0;
+        return string_current(circuit, supply);
     return analog_current(circuit, (enum pin)supply,
                           analog_steady_current(circuit, (enum pin)supply), circuit->now);
 }

@@ -78,7 +78,9 @@ void sequence_make_edge(struct sequence *sequence, enum event event)
         sequence_give_up(sequence);
         return;
     }
-    sequence_note(sequence, event, before, after + sequence->power->timing.lags[event]);
+    /* The strings' lag has been waited out. */
+    sequence_note(sequence, event, before,
+                  after + (strings ? 0 : sequence->power->timing.lags[event]));
     if (pin < RAIL_COUNT) {
         enum event arrival = event_of_arrival(pin, sequence->phase);
 

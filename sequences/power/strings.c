@@ -34,7 +34,7 @@ bool strings_set_drive(struct run *run, const struct string_drive *drive)
     return true;
 }
 
-bool strings_is_open(const struct run *run, const struct supply_status *status)
+bool strings_at_voltage_limit(const struct run *run, const struct supply_status *status)
 {
     double limit = string_compliance * run->recipe->strings.over_voltage.set;
 

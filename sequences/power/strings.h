@@ -8,8 +8,7 @@
 bool strings_start(struct run *run);
 /* Sets the strings' supplies, whose outputs must be off, but only once in `cycles_strings`. */
 bool strings_set_drive(struct run *run, const struct string_drive *drive);
-/* A supply that gives too little current below its voltage limit says nothing of the string. */
-bool strings_is_open(const struct run *run, const struct supply_status *status);
+bool strings_at_voltage_limit(const struct run *run, const struct supply_status *status);
 /*
  * A cut or a crash leaves the strings' supplies charged to their limit. Waits, once a run and
  * after an inhibit, until they hold too little to drive a current through a string.

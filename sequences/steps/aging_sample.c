@@ -4,7 +4,6 @@
 
 #include "drivers/chamber/chamber.h"
 #include "sequences/analysis/wet_bulb.h"
-#include "sequences/power/strings.h"
 #include "sequences/power/supplies.h"
 #include "sequences/power/watch.h"
 #include "sequences/steps/backlight.h"
@@ -104,7 +103,7 @@ static bool sample_supply(struct run *run, size_t turn, struct aging_sample *sam
     index -= rail_count;
     if (!supplies_read(run, run->fixture->strings[index], &status))
         return false;
-    sample->dropped_out = strings_is_open(run, &status);
+    sample->dropped_out = backlight_string_is_open(run, &strings->normal, &status);
     if (sample->dropped_out)
         return run_fail(run, "dropout: LED string %zu is open", index + 1);
     return backlight_check_drive(run, index, &strings->normal, &status) &&

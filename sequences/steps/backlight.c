@@ -102,14 +102,25 @@ static bool measure_dark_board(struct run *run)
     return sequencer_switch_light(run, true) && backlight_await_start(run) && ok;
 }
 
+/* A reading on the limit is inside, however it was rounded. */
+static double tolerance_of(const struct figure *current)
+{
+    return fmax(current->max - current->set, least_tolerance * current->set) * (1 + 1e-9);
+}
+
+bool backlight_string_is_open(const struct run *run, const struct string_drive *drive,
+                              const struct supply_status *status)
+{
+    return strings_at_voltage_limit(run, status) &&
+           status->current < drive->current.set - tolerance_of(&drive->current);
+}
+
 bool backlight_check_drive(struct run *run, size_t index, const struct string_drive *drive,
                            const struct supply_status *status)
 {
     const struct figure *wanted = &drive->current;
-    double tolerance = fmax(wanted->max - wanted->set, least_tolerance * wanted->set);
 
-    /* A reading on the limit is inside, however it was rounded. */
-    return fabs(status->current - wanted->set) <= tolerance * (1 + 1e-9) ||
+    return fabs(status->current - wanted->set) <= tolerance_of(wanted) ||
            run_error(run, "%s drives %s instead of %s", run->fixture->strings[index]->name,
                      QUANTITY(status->current, "A"), QUANTITY(wanted->set, "A"));
 }
@@ -118,7 +129,8 @@ static bool read_string(struct run *run, size_t index, const struct string_drive
                         struct supply_status *status)
 {
     return supplies_read(run, run->fixture->strings[index], status) &&
-           (strings_is_open(run, status) || backlight_check_drive(run, index, drive, status));
+           (backlight_string_is_open(run, drive, status) ||
+            backlight_check_drive(run, index, drive, status));
 }
 
 static bool judge_string(struct run *run, const char *prefix, size_t index,
@@ -128,7 +140,7 @@ static bool judge_string(struct run *run, const char *prefix, size_t index,
         run_measure(run, (struct finding){.name = NAME("%s.string.%zu.voltage", prefix, index + 1),
                                           .value = status->voltage,
                                           .limits = &drive->voltage});
-    return strings_is_open(run, status)
+    return backlight_string_is_open(run, drive, status)
                ? run_fail(run, "LED string %zu is open: it takes %s at %s", index + 1,
                           QUANTITY(status->current, "A"), QUANTITY(status->voltage, "V"))
                : ok;
@@ -148,7 +160,8 @@ bool backlight_judge_strings(struct run *run, const char *prefix, const struct s
         if (!read_string(run, i, drive, &status))
             return false;
         ok &= judge_string(run, prefix, i, drive, &status);
-        power += status.voltage * status.current;
+        /* The limit holds at the set current. What the supply adds is not the panel's doing. */
+        power += status.voltage * drive->current.set;
         lowest = fmin(lowest, status.voltage);
         highest = fmax(highest, status.voltage);
         if ((i + 1) % strings->per_bar == 0) {

@@ -13,6 +13,9 @@ nanos backlight_steady_at(const struct run *run);
 /* Whether DET has shown a fault since the last look; never, where there is no DET line. */
 bool backlight_read_fault(struct run *run, bool *fault);
 
+/* It takes too little current even from a supply at its voltage limit. */
+bool backlight_string_is_open(const struct run *run, const struct string_drive *drive,
+                              const struct supply_status *status);
 /* For a string that conducts: a current other than the drive's is the station's error. */
 bool backlight_check_drive(struct run *run, size_t index, const struct string_drive *drive,
                            const struct supply_status *status);

@@ -158,9 +158,9 @@ def test_a_lit_panel_outlasts_an_upgrade_and_goes_dark_after_a_kill_or_a_freeze(
     machine.wait_for("journalctl -u lcmstation | grep -q 'read again'")
     machine.light_a_panel()
     daemon = machine.show("MainPID")
-    # The real-time priority and policy of each thread; 1 is SCHED_FIFO. A request's may just end.
-    threads = machine.run(f"cut -d ' ' -f 40,41 /proc/{daemon}/task/*/stat || true")
-    assert "40 1" in threads.splitlines()
+    # Each thread's name, real-time priority and policy; 1 is SCHED_FIFO. A request's may just end.
+    threads = machine.run(f"cut -d ' ' -f 2,40,41 /proc/{daemon}/task/*/stat || true")
+    assert {"(engine) 39 1", "(ticker) 40 1"} <= set(threads.splitlines())
     assert "unlimited" in machine.run(f"grep 'locked memory' /proc/{daemon}/limits")
 
     assert "keeps running" in machine.run("cd /var/lib/dpkg/info; ./lcmstation.prerm upgrade 99; "

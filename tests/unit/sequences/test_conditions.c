@@ -60,8 +60,8 @@ static void no_current_passes_outside_the_range_of_vdd(void **state)
 static void misdrive(void *context, enum pin pin, bool on)
 {
     (void)context;
-    if (pin == PIN_LIGHT && on)
-        rig->circuit->supplies[RAIL_COUNT].current_limit = level;
+    for (size_t i = RAIL_COUNT; pin == PIN_LIGHT && on && i < SIM_SUPPLY_COUNT; i++)
+        rig->circuit->supplies[i].current_limit = level;
 }
 
 static void forget_the_regulation_registers(void)
@@ -98,9 +98,24 @@ static void strings_pass_only_at_their_current(void **state)
         rig_expect(rig, "own", NULL, VERDICT_ERROR, "drives 61 mA instead of 55 mA");
         level = 0.049;
         rig_expect(rig, "own", NULL, VERDICT_ERROR, "drives 49 mA instead of 55 mA");
+        level = 1; /* so much that the supply reaches its voltage limit first */
+        rig_run(rig, "own", NULL);
+        assert_int_equal(rig->record->verdict, VERDICT_ERROR);
+        assert_contains(rig->record->reason, "instead of 55 mA");
         level = 0.055;
         rig_expect(rig, "own", "backlight-fault", VERDICT_FAIL, "string");
     }
+}
+
+/* 8 strings of 62.7 V take 27.6 W at 55 mA, and more than the limit of 29.5 W at 60 mA. */
+static void the_strings_power_is_judged_at_the_set_current(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("power-on, backlight"));
+    rig->circuit->on_edge = misdrive;
+    level = 0.06;
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
+    assert_near(rig_value(rig, "bl.power"), 27.6, 0.6);
 }
 
 static void overdrive_hdr(void *context, enum pin pin, bool on)
@@ -158,6 +173,7 @@ int main(void)
         cmocka_unit_test_teardown(a_sagging_rail_does_not_hide_a_hungry_backlight, tear_down),
         cmocka_unit_test_teardown(no_current_passes_outside_the_range_of_vdd, tear_down),
         cmocka_unit_test_teardown(strings_pass_only_at_their_current, tear_down),
+        cmocka_unit_test_teardown(the_strings_power_is_judged_at_the_set_current, tear_down),
         cmocka_unit_test_teardown(an_overdriven_string_does_not_wait_for_the_probe, tear_down),
         cmocka_unit_test_teardown(every_cycle_needs_every_string_at_its_current, tear_down),
         cmocka_unit_test_teardown(a_drive_at_its_maximum_allows_for_the_supplys_reading, tear_down),

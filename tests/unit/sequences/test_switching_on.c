@@ -100,6 +100,20 @@ static void the_referee_sees_a_supply_start_before_its_relay_has_closed(void **s
     assert_contains(rig->referee.breaches[0], "LED string 1 was connected to a live supply");
 }
 
+static void a_relay_too_slow_for_the_timing_table_is_refused_unpowered(void **state)
+{
+    (void)state;
+    rig = rig_create(MONITOR, WITH_PLAN("power-on"));
+    for (size_t i = 0; i < rig->recipe->interval_count; i++) {
+        if (strcmp(rig->recipe->intervals[i].symbol, "T4") == 0)
+            rig->recipe->intervals[i].limits.max = 0.7; /* its minimum is 500 ms */
+    }
+    rig_expect(rig, "own", NULL, VERDICT_PASS, NULL);
+    rig->fixture->strings_delay = 250 * MILLISECOND;
+    rig_expect(rig, "own", NULL, VERDICT_ERROR, "T4");
+    assert_int_equal(rig->circuit->power_ons, 0);
+}
+
 static void stop_as_the_light_goes_off(void *context, enum pin pin, bool level)
 {
     (void)context;
@@ -286,6 +300,8 @@ int main(void)
         cmocka_unit_test_teardown(no_supply_comes_on_after_a_stop, tear_down),
         cmocka_unit_test_teardown(no_further_string_comes_on_once_the_lid_is_open, tear_down),
         cmocka_unit_test_teardown(the_referee_sees_a_supply_start_before_its_relay_has_closed,
+                                  tear_down),
+        cmocka_unit_test_teardown(a_relay_too_slow_for_the_timing_table_is_refused_unpowered,
                                   tear_down),
         cmocka_unit_test_teardown(a_stop_does_not_wait_for_the_hdr_drive, tear_down),
         cmocka_unit_test_teardown(an_open_lid_does_not_wait_for_the_scope_to_be_set, tear_down),
