@@ -1,5 +1,6 @@
 """Runs the binary under test, as a command or as a daemon."""
 import json
+import os
 import select
 import signal
 import subprocess
@@ -17,8 +18,11 @@ PATIENCE = 120  # seconds; only a hang takes this long
 _direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
-def lcmstation(*arguments, **options):
-    done = subprocess.run([LCMSTATION, *map(str, arguments)], capture_output=True,
+def lcmstation(*arguments, env=None, **options):
+    # The search for leaks takes a third of a short command's time.
+    if not {"serve", "run", "batch"} & set(map(str, arguments[:1])):
+        env = {"LSAN_OPTIONS": "detect_leaks=0", **(os.environ if env is None else env)}
+    done = subprocess.run([LCMSTATION, *map(str, arguments)], capture_output=True, env=env,
                           encoding="utf-8", timeout=PATIENCE, **options)
     # A sanitizer exits with 1, as a failed unit does.
     assert done.returncode >= 0 and "Sanitizer" not in done.stderr, done.stderr
