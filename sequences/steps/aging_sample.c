@@ -101,13 +101,12 @@ static bool sample_supply(struct run *run, size_t turn, struct aging_sample *sam
     if (index < rail_count)
         return supplies_read(run, run->fixture->rails[index].supply, &status);
     index -= rail_count;
-    if (!supplies_read(run, run->fixture->strings[index], &status))
+    if (!backlight_read_string(run, index, &strings->normal, &status))
         return false;
     sample->dropped_out = backlight_string_is_open(run, &strings->normal, &status);
     if (sample->dropped_out)
         return run_fail(run, "dropout: LED string %zu is open", index + 1);
-    return backlight_check_drive(run, index, &strings->normal, &status) &&
-           within(run, NAME("bl.string.%zu", index + 1), "voltage", status.voltage,
+    return within(run, NAME("bl.string.%zu", index + 1), "voltage", status.voltage,
                   &strings->normal.voltage, false);
 }
 

@@ -115,8 +115,8 @@ bool backlight_string_is_open(const struct run *run, const struct string_drive *
            status->current < drive->current.set - tolerance_of(&drive->current);
 }
 
-bool backlight_check_drive(struct run *run, size_t index, const struct string_drive *drive,
-                           const struct supply_status *status)
+static bool check_drive(struct run *run, size_t index, const struct string_drive *drive,
+                        const struct supply_status *status)
 {
     const struct figure *wanted = &drive->current;
 
@@ -125,12 +125,11 @@ bool backlight_check_drive(struct run *run, size_t index, const struct string_dr
                      QUANTITY(status->current, "A"), QUANTITY(wanted->set, "A"));
 }
 
-static bool read_string(struct run *run, size_t index, const struct string_drive *drive,
-                        struct supply_status *status)
+bool backlight_read_string(struct run *run, size_t index, const struct string_drive *drive,
+                           struct supply_status *status)
 {
     return supplies_read(run, run->fixture->strings[index], status) &&
-           (backlight_string_is_open(run, drive, status) ||
-            backlight_check_drive(run, index, drive, status));
+           (backlight_string_is_open(run, drive, status) || check_drive(run, index, drive, status));
 }
 
 static bool judge_string(struct run *run, const char *prefix, size_t index,
@@ -157,7 +156,7 @@ bool backlight_judge_strings(struct run *run, const char *prefix, const struct s
     for (size_t i = 0; i < strings->count; i++) {
         struct supply_status status;
 
-        if (!read_string(run, i, drive, &status))
+        if (!backlight_read_string(run, i, drive, &status))
             return false;
         ok &= judge_string(run, prefix, i, drive, &status);
         /* The limit holds at the set current. What the supply adds is not the panel's doing. */

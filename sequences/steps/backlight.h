@@ -16,8 +16,8 @@ bool backlight_read_fault(struct run *run, bool *fault);
 /* It takes too little current even from a supply at its voltage limit. */
 bool backlight_string_is_open(const struct run *run, const struct string_drive *drive,
                               const struct supply_status *status);
-/* For a string that conducts: a current other than the drive's is the station's error. */
-bool backlight_check_drive(struct run *run, size_t index, const struct string_drive *drive,
-                           const struct supply_status *status);
+/* Unless the string is open, a current other than the drive's is the station's error. */
+bool backlight_read_string(struct run *run, size_t index, const struct string_drive *drive,
+                           struct supply_status *status);
 /* Records "PREFIX.string.N.voltage" of every string, each bar's spread and the power. */
 bool backlight_judge_strings(struct run *run, const char *prefix, const struct string_drive *drive);
